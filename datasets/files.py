@@ -1,0 +1,60 @@
+"""Measurement files: the user's, the bundled ones and the templates."""
+
+import tomllib
+from os import PathLike
+from pathlib import Path
+
+import tomli_w
+
+from .errors import InputError, suggest
+from .measurement import FORMAT, Measurement
+from .text import read_text
+
+_HERE = Path(__file__).parent
+_SIZE_LIMIT = 10_000_000
+
+
+def load(source: str | PathLike[str]) -> Measurement:
+    """Read a measurement file, or a bundled measurement by name."""
+    path, known = Path(source), _listing("bundled")
+    if str(source) in known and not path.is_file():
+        path = known[str(source)]
+    elif not path.suffix and not path.exists():
+        raise InputError(f"{source}: no such file or bundled measurement. {suggest(source, known)}")
+    return loads(read_text(path, _SIZE_LIMIT), path)
+
+
+def loads(text: str, path: Path | None = None) -> Measurement:
+    """Read a measurement from TOML text. `path` is where it came from."""
+    place = f"{path}: " if path else ""
+    try:
+        contents = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{place}not valid TOML: {error}. Text and values with units go in quotes.") from None
+    if "path" in contents:
+        raise InputError(f"{place}path: unknown key. Remove it.")
+    if "format" not in contents:
+        raise InputError(f"{place}format: this key is missing. Start the file with 'format = {FORMAT}'.")
+    return Measurement(**contents, path=path)
+
+
+def dumps(measurement: Measurement) -> str:
+    """The measurement as the text of a file."""
+    return tomli_w.dumps({"format": FORMAT, **measurement.model_dump(exclude_defaults=True)})
+
+
+def bundled() -> list[str]:
+    """The names of the bundled measurements."""
+    return list(_listing("bundled"))
+
+
+def template(method: str) -> str:
+    """A commented measurement file for the method, which runs as it is."""
+    known = _listing("templates")
+    if method not in known:
+        raise InputError(f"'{method}' is not a method. {suggest(method, known)}")
+    return known[method].read_text(encoding="utf-8")
+
+
+def _listing(folder: str) -> dict[str, Path]:
+    return {path.stem: path for path in sorted((_HERE / folder).glob("*.toml"), key=lambda path: path.stem)}

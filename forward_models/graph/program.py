@@ -1,0 +1,116 @@
+"""Evaluate a PyTensor graph on many draws at once with NumPy.
+
+Compiling a cavity model takes from 30 s upward; this takes milliseconds, and vectorising over the draws repays
+the interpreter.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from pytensor.graph.basic import Constant
+
+from .kernels import Kernel, kernel_for, widen
+from .types import Array, Tensor, as_float
+
+_VALUES_PER_CHUNK = 16_384  # keeps temporaries in the processor's cache
+
+
+def nodes_between(inputs: Sequence[Tensor], outputs: Sequence[Tensor]) -> Iterator[Any]:
+    """The operations that lead from `inputs` to `outputs`, each after those that it needs."""
+    known, done = set(inputs), set()
+    stack = [(output.owner, False) for output in outputs if output not in known]
+    while stack:
+        node, ready = stack.pop()
+        if ready:
+            yield node
+        elif node is not None and node not in done:
+            done.add(node)
+            stack.append((node, True))
+            stack.extend((variable.owner, False) for variable in node.inputs if variable not in known)
+
+
+class Program:
+    """`outputs` as a function of `inputs`, which may be any variables of the graph.
+
+    Arguments and results have one extra, last axis of draws.
+    """
+
+    def __init__(self, inputs: Sequence[Tensor], outputs: Sequence[Tensor]) -> None:
+        outputs = [as_float(output) for output in outputs]
+        self._slots = {variable: slot for slot, variable in enumerate(inputs)}
+        self._fixed: list[Any] = [None] * len(inputs)
+        self._steps: list[tuple[Kernel, list[int], list[int]]] = []
+        self._constants: dict[Any, int] = {}
+        seen: dict[Any, list[int]] = {}
+        for node in nodes_between(inputs, outputs):
+            arguments = [self._slot(variable) for variable in node.inputs]
+            signature = (node.op, *arguments)
+            if signature not in seen:
+                seen[signature] = self._add(node, arguments)
+            self._slots.update(zip(node.outputs, seen[signature], strict=True))
+        self._outputs = [self._slot(output) for output in outputs]
+        last_use = {slot: step for step, (_, arguments, _) in enumerate(self._steps) for slot in arguments}
+        self._spent = [
+            [slot for slot in arguments if last_use[slot] == step and slot not in self._outputs]
+            for step, (_, arguments, _) in enumerate(self._steps)
+        ]
+        self._chunk = 0
+
+    def __call__(self, *arguments: Array) -> list[Array]:
+        draws = max((argument.shape[-1] for argument in arguments), default=1)
+        if not self._chunk:
+            sizes: list[int] = [1]
+            self._run([argument[..., :1] for argument in arguments], sizes)
+            self._chunk = max(4, min(_VALUES_PER_CHUNK // max(int(np.mean(sizes)), 1), 2**21 // max(sizes)))
+        chunks = []
+        for start in range(0, draws, self._chunk):
+            count = min(self._chunk, draws - start)
+            results = self._run([a if a.shape[-1] == 1 else a[..., start : start + count] for a in arguments])
+            chunks.append([r if r.shape[-1] == count else np.repeat(r, count, axis=-1) for r in results])
+        return chunks[0] if len(chunks) == 1 else [np.concatenate(p, axis=-1) for p in zip(*chunks, strict=True)]
+
+    def _run(self, arguments: list[Array], sizes: list[int] | None = None) -> list[Array]:
+        values = arguments + self._fixed[len(arguments) :]
+        with np.errstate(all="ignore"):  # a draw outside the model's domain gives NaN, which callers reject
+            for (kernel, sources, targets), spent in zip(self._steps, self._spent, strict=True):
+                result = kernel(*[values[slot] for slot in sources])
+                if len(targets) == 1:
+                    values[targets[0]] = result
+                else:
+                    values[targets[0] : targets[-1] + 1] = result
+                if sizes is not None:
+                    sizes.append(values[targets[0]].size)
+                for slot in spent:
+                    values[slot] = None  # type: ignore[call-overload]
+        return [values[slot] for slot in self._outputs]
+
+    def _slot(self, variable: Tensor) -> int:
+        if variable not in self._slots:
+            if not isinstance(variable, Constant) and not hasattr(variable, "get_value"):
+                raise ValueError(f"no value is given for {variable}")
+            value = widen(variable.data if isinstance(variable, Constant) else variable.get_value())
+            signature = (value.shape, value.dtype, value.tobytes())
+            if signature not in self._constants:
+                self._constants[signature] = len(self._fixed)
+                self._fixed.append(value)
+            self._slots[variable] = self._constants[signature]
+        return self._slots[variable]
+
+    def _add(self, node: Any, arguments: list[int]) -> list[int]:
+        kernel = kernel_for(node)
+        targets = list(range(len(self._fixed), len(self._fixed) + len(node.outputs)))
+        if all(self._fixed[slot] is not None for slot in arguments):
+            with np.errstate(all="ignore"):
+                result = kernel(*[self._fixed[slot] for slot in arguments])
+            self._fixed.extend([result] if len(targets) == 1 else result)
+        else:
+            self._fixed.extend([None] * len(targets))
+            self._steps.append((kernel, arguments, targets))
+        return targets
+
+
+def evaluate(expression: Tensor, given: dict[Tensor, Any] | None = None) -> Array:
+    """The value of a tensor, with the values of any free variables in `given`."""
+    given = given or {}
+    return Program(list(given), [expression])(*map(widen, given.values()))[0][..., 0]
