@@ -7,6 +7,11 @@ from difflib import get_close_matches
 class InputError(ValueError):
     """Bad input. The message names the place, the cause and the remedy."""
 
+    def at(self, place: str) -> "InputError":
+        """The same error as a sentence, headed by the file and key that caused it."""
+        problem = str(self)
+        return InputError(f"{place}: {problem}{'' if problem.endswith(('.', '?')) else '.'}")
+
 
 def suggest(word: object, known: Iterable[str]) -> str:
     """A sentence that offers the closest known word, or all of them."""

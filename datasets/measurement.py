@@ -67,6 +67,11 @@ class Measurement(BaseModel):
         return self.path.stem if self.path else self.title or self.method
 
     @property
+    def place(self) -> str:
+        """The head of an error message about this measurement."""
+        return f"{self.path}: " if self.path else ""
+
+    @property
     def is_synthetic(self) -> bool:
         return self.synthetic or self.source.lower().startswith("synthetic")
 

@@ -1,0 +1,51 @@
+"""The `cavitybayes` command and its exit codes."""
+
+import io
+import logging
+import sys
+import warnings
+from importlib import import_module
+from pkgutil import iter_modules
+
+import typer
+
+from ..datasets.errors import InputError
+from . import commands
+
+BAD_INPUT, UNTRUSTWORTHY = 2, 3
+
+app = typer.Typer(
+    help="Material properties with credible intervals from resonator and cavity measurements.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for _module in iter_modules(commands.__path__):
+    app.command(_module.name)(import_module(f".{_module.name}", commands.__name__).command)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run one command and exit: 0 with a result, 2 on bad input, 3 with no trustworthy result."""
+    # Libraries announce their own plans and missing compilers on import; neither bears on a result.
+    warnings.filterwarnings("ignore", category=FutureWarning)
+    for library in ("pytensor", "arviz"):
+        logging.getLogger(f"{library}.configdefaults").setLevel(logging.ERROR)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        app(arguments, prog_name="cavitybayes")
+    except InputError as error:
+        _fail(error, BAD_INPUT)
+    except RuntimeError as error:
+        from ..inference.errors import NoTrustworthyResult
+
+        if not isinstance(error, NoTrustworthyResult):
+            raise
+        _fail(error, UNTRUSTWORTHY)
+
+
+def _fail(error: Exception, code: int) -> None:
+    print("Error: " + "".join(c if c.isprintable() else " " for c in str(error)), file=sys.stderr)
+    sys.exit(code)

@@ -1,0 +1,24 @@
+from typing import Annotated
+
+import typer
+
+from ...datasets import InputError, dumps, load
+from ..output import Seed, Source
+
+
+def command(
+    source: Source,
+    true: Annotated[list[str] | None, typer.Option(help="A true value, as eps_real=2.05. Adds to [truth].")] = None,
+    seed: Seed = 0,
+    noise: Annotated[bool, typer.Option(help="Draw the inputs' and the readings' errors.")] = True,
+) -> None:
+    """Print the measurement file with synthetic readings from stated true values."""
+    measurement, truth = load(source), {}
+    for item in true or []:
+        name, equals, value = item.partition("=")
+        if not equals:
+            raise InputError(f"--true {item}: write a name and a value, as in eps_real=2.05.")
+        truth[name.strip()] = value
+    from ...inference import simulate
+
+    print(dumps(simulate(measurement, truth, seed=seed, noise=noise)), end="")

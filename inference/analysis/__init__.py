@@ -1,0 +1,1 @@
+"""What is read off a posterior: summaries, budgets, verdicts and checks."""

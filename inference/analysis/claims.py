@@ -1,0 +1,184 @@
+"""Verdicts on published and expected values."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from ...datasets.errors import InputError, suggest
+from ...datasets.measurement import Claim, Measurement
+from ...datasets.notation import read
+from ...datasets.units import conversion
+from ...forward_models.graph import Array
+from ..binding import Assembly
+from ..engines import importance
+from ..engines.search import explore
+from ..errors import NoTrustworthyResult
+from .fit import Fit, branches_of
+
+
+@dataclass(frozen=True)
+class BreakEven:
+    """Where a verdict flips: with all uncertainties times `scale`, or with those of the `readings` alone at `u`.
+
+    `u` is in SI and `relative_u` a fraction of the reading. Both are None if those readings alone cannot flip it.
+    """
+
+    scale: float
+    readings: str | None = None
+    u: float | None = None
+    relative_u: float | None = None
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """One claim judged against the signed posterior. `*_within_error` is None if the readings cannot tell.
+
+    Distances are in standard deviations. The last four numbers exist for losses alone.
+    """
+
+    quantity: str
+    verdict: str
+    published: float | None = None
+    published_within_error: bool | None = None
+    published_distance: float | None = None
+    published_break_even: BreakEven | None = None
+    expected: float | None = None
+    expected_within_error: bool | None = None
+    expected_distance: float | None = None
+    expected_break_even: BreakEven | None = None
+    probability_negative: float | None = None
+    upper_limit: float | None = None
+    bayes_factor_zero: float | None = None
+    bayes_factor_prior: str | None = None
+
+
+def check_claims(measurement: Measurement, assembly: Assembly) -> None:
+    """Reject claims that cannot be judged, before any sampling."""
+    for number, claim in enumerate(measurement.claims, 1):
+        try:
+            if claim.quantity not in assembly.reports:
+                raise InputError(f"'{claim.quantity}' is not inferred here. {suggest(claim.quantity, assembly.reports)}")
+            report = assembly.reports[claim.quantity]
+            if not _stated_values(claim, report.unit):
+                raise InputError("a claim needs a 'published' or an 'expected' value")
+            if (report.dim is None) != (claim.reading is None):
+                raise InputError("give 'reading', its number, if and only if the quantity has a value per reading")
+        except InputError as error:
+            raise error.at(f"{measurement.place}claims[{number}]") from None
+
+
+def _stated_values(claim: Claim, unit: str) -> dict[str, float]:
+    values = {role: read(raw, unit) for role in ("published", "expected") if (raw := getattr(claim, role)) is not None}
+    if any(value.u for value in values.values()):
+        raise InputError("a claimed value is bare. To weigh two uncertain values, use 'cavitybayes compare'")
+    return {role: value.value for role, value in values.items()}
+
+
+def judge(claim: Claim, fit: Fit, prob: float, rng: np.random.Generator) -> Verdict:
+    report = fit.assembly.reports[claim.quantity]
+    if (claim.reading or 0) > len(fit.signed_draws[claim.quantity]):
+        raise InputError(f"claims: {claim.quantity} has no reading {claim.reading}.")
+    index = ... if claim.reading is None else claim.reading - 1
+    name = claim.quantity if claim.reading is None else f"{claim.quantity}[{claim.reading}]"
+    draws, determined = fit.signed_draws[claim.quantity][index], bool(fit.determined(claim.quantity)[index])
+    factor = conversion(report.display_unit, report.unit)[0]
+
+    def show(value: float) -> str:
+        return f"{value / factor:.6g} {report.display_unit}".strip()
+
+    numbers: dict[str, Any] = {}
+    sentences = [] if determined else ["The readings do not determine it, so no value can be judged."]
+    for role, value in _stated_values(claim, report.unit).items():
+        numbers[role] = value
+        if not determined:
+            continue
+        within, distance, on_main_branch = _locate(value, draws, branches_of(fit.signed), prob)
+        flip = _break_even(fit, name, value, prob) if on_main_branch else None
+        numbers |= {f"{role}_within_error": within, f"{role}_distance": distance, f"{role}_break_even": flip}
+        where = f"{abs(distance):.2g} sd {'above' if distance > 0 else 'below'} the estimate"
+        where += "" if on_main_branch else " of a less probable branch"
+        sentences.append(f"The {role} {show(value)} is {'' if within else 'NOT '}within error: {where}.")
+        if flip:
+            sentences.append(_explain_flip(flip, fit))
+    if report.loss is not None:
+        limit = float(np.quantile(fit.physical_draws[claim.quantity][index], prob))
+        negative = float(np.mean(draws < 0))
+        numbers |= {"probability_negative": negative, "upper_limit": limit}
+        chance = f"{negative:.1%}" if negative >= 1e-3 else "under 0.1%"
+        sentences.append(
+            f"The chance of a negative estimate is {chance}; the loss is below {show(float(f'{limit:.2g}'))} at {100 * prob:g}%."
+        )
+        if determined and (evidence := _bayes_factor_zero(fit, report.loss, rng)):
+            bayes_factor, width = evidence
+            prior = f"uniform from 0 to {width:g} {fit.assembly.unknowns[report.loss].unit}".strip()
+            numbers |= {"bayes_factor_zero": bayes_factor, "bayes_factor_prior": prior}
+            even = width / bayes_factor if bayes_factor > 1 else 0.0
+            scaling = f", and would be 1 for a width of {even:.1g}" if even > 2 * limit else ""
+            sentences.append(
+                f"The Bayes factor for zero loss is {bayes_factor:.2g} against a prior {prior}; "
+                f"it scales with that prior's width{scaling}."
+            )
+    return Verdict(name, " ".join(sentences), **numbers)
+
+
+def _locate(value: float, draws: Array, branches: list[Array], prob: float) -> tuple[bool, float, bool]:
+    """Judge on the nearest credible branch: the gap between two branches is not within error."""
+    credible = [branches[0]] + [mask for mask in branches[1:] if mask.mean() > 1 - prob]
+    distances = [float((value - np.median(draws[mask])) / (draws[mask].std() or math.ulp(1))) for mask in credible]
+    intervals = [np.quantile(draws[mask], [(1 - prob) / 2, (1 + prob) / 2]) for mask in credible]
+    nearest = int(np.argmin(np.abs(distances)))
+    return any(low <= value <= high for low, high in intervals), distances[nearest], nearest == 0
+
+
+def _break_even(fit: Fit, name: str, value: float, prob: float) -> BreakEven | None:
+    linear = fit.linear
+    if name not in linear.results or not (variance := linear.variance(name)):
+        return None
+    needed = float((value - linear.values[linear.results.index(name)]) / special.ndtri((1 + prob) / 2)) ** 2
+    parts, kinds = linear.contributions(name), defaultdict(list)
+    for cause in linear.causes:
+        if cause.kind == "reading":
+            kinds[cause.key].append(cause)
+    scale = math.sqrt(needed / variance)
+    if not kinds:
+        return BreakEven(scale)
+    variances = {key: sum(float(parts[c.columns][0]) ** 2 for c in causes) for key, causes in kinds.items()}
+    key = max(variances, key=lambda key: variances[key])
+    from_readings = needed - (variance - variances[key])
+    if from_readings <= 0 or not variances[key]:
+        return BreakEven(scale, key)
+    leader = max(kinds[key], key=lambda cause: abs(parts[cause.columns][0]))
+    u = float(linear.u[leader.columns][0]) * math.sqrt(from_readings / variances[key])
+    return BreakEven(scale, key, u, u / abs(leader.quantity.value) if leader.quantity and leader.quantity.value else None)
+
+
+def _explain_flip(flip: BreakEven, fit: Fit) -> str:
+    overall = f"every uncertainty were {flip.scale:.2g} times as large"
+    if flip.u is None:
+        return f"That would flip if {overall}."
+    unit = next(cause.unit for cause in fit.linear.causes if cause.key == flip.readings)
+    size = f"{100 * flip.relative_u:.2g} %" if flip.relative_u and not unit else f"{flip.u:.2g} {unit}".strip()
+    change = "were uncertain by" if flip.scale > 1 else "were known to"
+    return f"That would flip if {flip.readings} {change} {size}, or {overall}."
+
+
+def _bayes_factor_zero(fit: Fit, loss: str, rng: np.random.Generator) -> tuple[float, float] | None:
+    """The evidence with the loss pinned at zero over that with its prior, and that prior's width."""
+    target, unknown = fit.physical.target, fit.assembly.unknowns.get(loss)
+    if unknown is None or unknown.rv.ndim or not target.is_loss[rows := target.rows[unknown.rv]].all():
+        return None
+    sd = float(fit.physical.sample.points[rows].std())
+    pinned = target.narrowed(rows, 0.0, 1e-3 * sd)
+    try:
+        modes = explore(pinned, rng, fit.physical.landscape.every_peak).modes
+    except NoTrustworthyResult:
+        return None
+    sample = importance.resample(importance.weigh(pinned, modes, 600, rng), 600, rng)
+    log_factor = sample.log_evidence - fit.physical.sample.log_evidence
+    if not sample.ok and log_factor > -30:
+        return None
+    return math.exp(min(log_factor, 700)), float(target.high[rows][0])

@@ -1,0 +1,25 @@
+"""Binding a measurement to its method."""
+
+from ...datasets.errors import InputError
+from ...datasets.measurement import Measurement
+from .assembly import Assembly
+from .keys import Method
+from .scope import Scope
+from .section import Source
+
+
+def assemble(measurement: Measurement, method: Method, signed: bool = True) -> Assembly:
+    """The model of one measurement."""
+    assembly = Assembly(signed)
+    bind(assembly, measurement, method)
+    return assembly
+
+
+def bind(assembly: Assembly, measurement: Measurement, method: Method, prefix: str = "") -> None:
+    """Add a measurement to a model. Its own variables' names start with `prefix`."""
+    source = Source(measurement, assembly, prefix)
+    scope = Scope(source, method.keys)
+    method.bind(scope)
+    scope.finish()
+    if not assembly.reports:
+        raise InputError(f"{source.place}unknowns: nothing is left to infer. Give at least one unknown a range.")

@@ -1,0 +1,44 @@
+"""The loss of a cavity's metal walls, however it is stated."""
+
+from collections.abc import Callable
+
+from ...forward_models import guides
+from ...forward_models.graph import Tensor
+from .keys import Key
+from .scope import Scope
+from .section import Readings, Section, stack
+
+WALL_KEYS = {
+    "skin_depth": Key("the walls' skin depth at the measuring frequency", "m"),
+    "conductivity": Key("the walls' conductivity", "S/m"),
+}
+
+
+def skin_depth(
+    scope: Scope,
+    readings: Readings,
+    frequency: Tensor,
+    calibrated: bool,
+    from_q_empty: Callable[[], Tensor] | None = None,
+) -> Tensor:
+    """The skin depth for each reading. If none is stated and the readings can calibrate it, it is inferred."""
+    options = [*WALL_KEYS, *(["q_empty"] if from_q_empty else [])]
+    stated = [key for key in options if any(reading.has(key) for reading in readings)]
+    if len(stated) > 1:
+        raise _first_with(readings, stated[1]).error(stated[1], f"{stated[0]} gives the wall loss too. Keep one.")
+    if stated == ["skin_depth"]:
+        return stack([reading.input("skin_depth") for reading in readings])
+    if stated == ["conductivity"]:
+        return guides.skin_depth(frequency, readings.input("conductivity"))
+    if stated and from_q_empty:
+        return from_q_empty()
+    if not calibrated:
+        remedy = f"Give {' or '.join(options)}, or a reading of the empty cavity's Q."
+        raise scope.error("skin_depth", f"a Q cannot be used without the wall loss. {remedy}")
+    conductivity = scope.unknown("conductivity", (1e4, 1e9), "S/m", log=True, start=3e7, local=True, positive=True)
+    scope.report("conductivity", conductivity, "S/m", display_unit="MS/m", detail=True, local=True)
+    return guides.skin_depth(frequency, conductivity)
+
+
+def _first_with(readings: Readings, key: str) -> Section:
+    return next(reading for reading in readings if reading.has(key))

@@ -1,0 +1,1 @@
+"""The engines that draw from a model's posterior."""

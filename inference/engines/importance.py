@@ -1,0 +1,159 @@
+"""The default engine: importance sampling along the ridge of every mode."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from ...forward_models.graph import Array
+from .modes import Mode
+from .pareto import effective_size, smooth
+from .ridge import Ridge
+from .sample import Progress, Sample, quiet
+from .target import Target
+
+_PILOT = 500
+_MOST_PROPOSALS_PER_DRAW = 25
+_PARETO_LIMIT = 0.7
+
+
+@dataclass(frozen=True)
+class Weighted:
+    """Proposals with their raw log weights, which average to the evidence."""
+
+    points: Array
+    log_weights: Array
+    branch: Array
+
+    @property
+    def effective(self) -> float:
+        return effective_size(_normalised(self.log_weights))
+
+    def joined(self, other: "Weighted") -> "Weighted":
+        return Weighted(*(np.hstack([getattr(self, name), getattr(other, name)]) for name in vars(self)))
+
+    def within(self, view: Target) -> "Weighted":
+        """The same proposals, weighted for a view of the posterior with a narrower range."""
+        inside = (view.clip(self.points) == self.points).all(axis=0)
+        if any(constraint.physical_only for constraint in view.assembly.constraints):
+            inside &= np.isfinite(view.log_density(self.points))
+        return Weighted(self.points, np.where(inside, self.log_weights, -np.inf), self.branch)
+
+
+class Mixture:
+    """One tuned ridge for each mode. Ridges that overlap form one branch."""
+
+    def __init__(self, target: Target, modes: list[Mode], rng: np.random.Generator, curved: bool = False) -> None:
+        self.target, self.rng = target, rng
+        self.ridges = [Ridge(target, mode, curved or len(modes) > 1) for mode in modes]
+        self.shares = np.full(len(modes), 1 / len(modes))
+        self.overlaps = np.ones((len(modes), len(modes)), dtype=bool)
+        self.branch_of = np.zeros(len(modes), dtype=int)
+        if not self.ridges[0].curved:
+            self._tune(rounds=2, enough=0.6)
+            if self.efficiency > 0.6:
+                return
+            self.ridges = [Ridge(target, modes[0], curved=True)]
+        self._tune(rounds=6, enough=0.65)
+
+    def draw(self, count: int) -> Weighted:
+        counts = np.maximum(np.round(self.shares * count).astype(int), 20)
+        points, parts, origin = self._propose(counts)
+        return Weighted(points, self._log_weights(points, parts), self.branch_of[origin])
+
+    def _propose(self, counts: Array) -> tuple[Array, Array, Array]:
+        """Points, each ridge's part of the mixture's log density at them, and the ridge that drew each."""
+        drawn = [ridge.draw(count, self.rng) for ridge, count in zip(self.ridges, counts, strict=True)]
+        points, origin = np.hstack([points for points, _ in drawn]), np.repeat(np.arange(len(counts)), counts)
+        parts = np.full((len(counts), len(origin)), -np.inf)
+        for index, ridge in enumerate(self.ridges):
+            parts[index, origin == index] = drawn[index][1]
+            others = self.overlaps[index, origin] & (origin != index)
+            if others.any():
+                parts[index, others] = ridge.log_density(points[:, others])
+        return points, np.nan_to_num(parts, nan=-np.inf, neginf=-np.inf) + np.log(counts / len(origin))[:, None], origin
+
+    def _log_weights(self, points: Array, parts: Array) -> Array:
+        with np.errstate(invalid="ignore"):
+            ratio = self.target.log_density(points) - np.logaddexp.reduce(parts, axis=0)
+        return np.where(np.isfinite(ratio), ratio, -np.inf)
+
+    def _tune(self, rounds: int, enough: float) -> None:
+        size = max(_PILOT // min(len(self.ridges), 3), 10 * self.target.dim)
+        for turn in range(rounds):
+            points, parts, origin = self._propose(np.full(len(self.ridges), size))
+            log_weights = self._log_weights(points, parts)
+            with np.errstate(invalid="ignore"):
+                belonging = np.nan_to_num(parts - np.logaddexp.reduce(parts, axis=0), nan=-np.inf)
+            touching = np.array([(belonging[:, origin == i] > -7).any(axis=1) for i in range(len(parts))])
+            self.overlaps = touching | touching.T | np.eye(len(parts), dtype=bool)
+            mass = np.exp(belonging) @ _normalised(log_weights)
+            self.shares = 0.95 * mass + 0.05 / len(mass) if mass.any() else self.shares
+            own = [log_weights + part for part in belonging]
+            efficiencies = np.array([effective_size(_normalised(weights)) / size for weights in own])
+            self.efficiency = float(np.minimum(efficiencies, 1) @ mass)
+            if self.efficiency > enough or turn == rounds - 1:
+                break
+            for ridge, weights in zip(self.ridges, own, strict=True):
+                if np.isfinite(weights).sum() > size / 20:
+                    ridge.adapt(points, _tempered(weights, size / 20))
+        reach = self.overlaps
+        for _ in range(len(reach).bit_length()):
+            reach = reach @ reach
+        self.branch_of = reach.argmax(axis=1)
+
+
+def weigh(
+    target: Target, modes: list[Mode], draws: int, rng: np.random.Generator, progress: Progress = quiet
+) -> Weighted:
+    """Proposals whose weights are worth well over `draws` independent points, if that can be had."""
+    wanted = 1.25 * draws
+    for curved in (False, True):
+        mixture = Mixture(target, modes, rng, curved)
+        weighted = mixture.draw(math.ceil(1.1 * wanted / max(mixture.efficiency, 0.3)))
+        if mixture.ridges[0].curved or (weighted.effective > wanted / 2 and smooth(weighted.log_weights)[1] < 0.5):
+            break
+    while (room := _MOST_PROPOSALS_PER_DRAW * draws - len(weighted.branch)) > 0 and 0 < weighted.effective < wanted:
+        progress("Drawing", int(weighted.effective), int(wanted))
+        missing = len(weighted.branch) * (1.1 * wanted / weighted.effective - 1)
+        weighted = weighted.joined(mixture.draw(int(min(missing, room, 8 * draws)) + 1))
+    return weighted
+
+
+def resample(weighted: Weighted, draws: int, rng: np.random.Generator) -> Sample:
+    """Equally weighted draws in random order, by systematic resampling."""
+    possible = np.flatnonzero(np.isfinite(weighted.log_weights))
+    if len(possible) < 50:
+        failed = {"engine": "importance", "ok": False, "ess_min": 0.0}
+        return Sample(weighted.points[:, :draws], weighted.branch[:draws], -np.inf, failed)
+    weights, pareto_k = smooth(weighted.log_weights[possible])
+    positions = (rng.random() + np.arange(draws)) / draws
+    chosen = possible[np.minimum(np.searchsorted(np.cumsum(weights), positions), len(weights) - 1)]
+    weights_ess, distinct = effective_size(weights), effective_size(np.bincount(chosen).astype(float))
+    # The fitted k is noisy where weights are nearly even, and there no single draw can matter.
+    tail_is_safe = pareto_k < _PARETO_LIMIT or _normalised(weighted.log_weights).max() < min(2e-3, 8 / draws)
+    diagnostics = {
+        "engine": "importance",
+        "ok": bool(tail_is_safe and weights_ess > min(draws / 2, 1000)),
+        "ess_min": min(weights_ess, distinct),
+        "weights_ess": weights_ess,
+        "pareto_k": pareto_k,
+        "proposals": len(weighted.branch),
+    }
+    log_evidence = float(special.logsumexp(weighted.log_weights) - math.log(len(weighted.branch)))
+    chosen = rng.permutation(chosen)
+    return Sample(weighted.points[:, chosen], weighted.branch[chosen], log_evidence, diagnostics)
+
+
+def _normalised(log_weights: Array) -> Array:
+    return np.asarray(special.softmax(log_weights) if np.isfinite(log_weights).any() else np.zeros(len(log_weights)))
+
+
+def _tempered(log_weights: Array, effective: float) -> Array:
+    """Weights flattened until they are worth `effective` draws, so that a poor pilot still gives a stable step."""
+    for _ in range(60):
+        if effective_size(_normalised(log_weights)) >= effective:
+            break
+        log_weights = log_weights * 0.7
+    return _normalised(log_weights)

@@ -1,0 +1,5 @@
+"""The error for input that is well formed but gives no result to trust."""
+
+
+class NoTrustworthyResult(RuntimeError):
+    """The readings fit no material in the range, or the posterior could not be explored."""

@@ -1,0 +1,147 @@
+"""A plate in a TE01n or TE10n cavity, read by plunger shift or by frequency (Mori 1972)."""
+
+from dataclasses import replace
+from math import pi
+
+import numpy as np
+import pytensor.tensor as pt
+
+from ...forward_models import guides
+from ...forward_models import layered_cavity as physics
+from ...forward_models.graph import Tensor, as_float
+from ...forward_models.layered_cavity import Layer
+from ..binding import Key, Readings, Scope, Section, material, walls, waveguide
+from ..binding.q_readings import Q_KEYS, has_q, observe_q
+from ..binding.section import stack
+
+name = "layered-cavity"
+summary = "ε and μ of a plate in a TE01n cylinder or TE10n rectangular cavity (Mori 1972)"
+keys = {
+    **waveguide.GUIDE_KEYS,
+    **waveguide.COVER_KEYS,
+    "height": Key("the rectangular guide's narrow side", "m"),
+    "half_waves": Key("the number of half waves along the cavity"),
+    "length": Key("the fixed length of a cavity that is read by frequency", "m"),
+    "sample": Key("whether the sample is in the cavity", choices=("loaded", "empty")),
+    "shift": Key("the empty resonant length less the loaded one", "m", "any"),
+    "shift_from": Key("what the cavity holds at zero shift", choices=("empty", "backing")),
+    "q_empty": Key("the empty cavity's unloaded Q"),
+    **walls.WALL_KEYS,
+    **Q_KEYS,
+}
+_LOW_LOSS_LIMIT = 0.03  # terms in tan²δ, which the model leaves out, reach 0.1 % here
+
+
+def bind(scope: Scope) -> None:
+    readings = scope.require_readings()
+    loaded = readings.where(_is_loaded)
+    if not loaded:
+        raise readings[0].error("sample", "every reading is of the empty cavity. Add one with the sample in it.")
+    lossy = any(map(has_q, loaded))
+    eps, mu = material.permittivity(scope, lossy), material.permeability(scope, lossy)
+    sample = Layer(None, eps.real, mu.real, eps.tan_delta, mu.tan_delta)
+    guide = waveguide.guide_of(scope, readings, with_walls=lossy)
+    by_frequency = any(reading.has("length") for reading in readings) and not readings.having("shift")
+    resonate = _at_fixed_length if by_frequency else _at_fixed_frequency
+    frequency, length, layers, level = resonate(scope, readings, guide, sample)
+    if lossy:
+        _observe_losses(scope, readings, guide, frequency, length, layers, level)
+        too_lossy = pt.maximum(eps.tan_delta, mu.tan_delta) > _LOW_LOSS_LIMIT
+        scope.warn_if(too_lossy, "A loss tangent may be too large for this low-loss model; use cavity-impedance.")
+    scope.advise(
+        "Read the sample both at the short and in the open position, each with its Q; a second thickness separates "
+        "branches. For a non-magnetic sample, set mu_real = 1 in [unknowns]."
+    )
+
+
+def _at_fixed_frequency(
+    scope: Scope, readings: Readings, guide: guides.Guide, sample: Layer
+) -> tuple[Tensor, Tensor, list[Layer], int]:
+    waveguide.check_above_cutoff(scope, readings)
+    for reading in readings:
+        if _is_loaded(reading) != reading.owns("shift"):
+            problem = "this key is missing. Give the plunger's shift, or the cavity's length and read the frequency."
+            raise reading.error("shift", problem if _is_loaded(reading) else "the empty cavity has none. Remove it.")
+    frequency, eps_air = readings.input("frequency"), readings.input("eps_air", 1.0)
+    half_wave = pi / pt.sqrt(guide.beta_squared(frequency, eps_air))
+    layers, level = _stack(readings, sample, half_wave / 2)
+    origin = as_float(np.zeros(len(readings)))
+    if scope.choice("shift_from", "empty") == "backing":
+        without_sample = [*layers[:level], Layer(layers[level].thickness, eps_air), *layers[level + 1 :]]
+        origin = physics.plunger_shift(guide, frequency, without_sample, half_wave / 2.001, eps_air)
+    stated = np.array([reading.nominal("shift") if reading.owns("shift") else 0.0 for reading in readings])
+    shift = physics.plunger_shift(guide, frequency, layers, origin + stated, eps_air)
+    scope.observe(readings, "shift", shift - origin)
+    if not any(reading.has("half_waves") or has_q(reading) for reading in readings):
+        return frequency, None, layers, level
+    empty_length = _half_waves(readings) * half_wave
+    _check_fit(scope, readings, empty_length - origin - stated - physics.depth(layers))
+    return frequency, empty_length - shift, layers, level
+
+
+def _at_fixed_length(
+    scope: Scope, readings: Readings, guide: guides.Guide, sample: Layer
+) -> tuple[Tensor, Tensor, list[Layer], int]:
+    for reading in readings:
+        if not reading.owns("frequency"):
+            raise reading.error("frequency", "with a fixed length, each reading needs its own frequency.")
+    length, half_waves = readings.input("length"), _half_waves(readings)
+    layers, level = _stack(readings, sample, length / (2 * half_waves))
+    _check_fit(scope, readings, length - physics.depth(layers))
+    frequency = physics.resonant_frequency(guide, length, half_waves, layers, readings.input("eps_air", 1.0))
+    scope.observe(readings, "frequency", frequency)
+    return frequency, length, layers, level
+
+
+def _observe_losses(
+    scope: Scope,
+    readings: Readings,
+    guide: guides.Guide,
+    frequency: Tensor,
+    length: Tensor,
+    layers: list[Layer],
+    level: int,
+) -> None:
+    eps_air = readings.input("eps_air", 1.0)
+
+    def from_q_empty() -> Tensor:
+        half_waves = _half_waves(readings)
+        if readings.having("shift"):
+            empty_frequency, empty_length = frequency, half_waves * pi / pt.sqrt(guide.beta_squared(frequency, eps_air))
+        else:
+            empty_frequency, empty_length = guide.frequency(half_waves * pi / length, eps_air), length
+        empty = physics.partition(guide, empty_frequency, empty_length, [Layer(0.0)], eps_air)
+        return pt.sqrt(empty_frequency / frequency) / (readings.input("q_empty") * empty.wall_loss_per_skin_depth)
+
+    calibrated = any(has_q(reading) and not _is_loaded(reading) for reading in readings)
+    skin_depth = walls.skin_depth(scope, readings, frequency, calibrated, from_q_empty)
+    shares = physics.partition(guide, frequency, length, layers, eps_air)
+    observe_q(scope, readings, shares.inverse_q(layers, skin_depth))
+    scope.report("filling_e", shares.electric[level], detail=True)
+    scope.report("filling_m", shares.magnetic[level], detail=True)
+    scope.report("q_wall", 1 / (shares.wall_loss_per_skin_depth * skin_depth), detail=True)
+
+
+def _stack(readings: Readings, sample: Layer, quarter_waves: Tensor) -> tuple[list[Layer], int]:
+    """The layers of all readings, and the sample's level among them."""
+    loaded = [_is_loaded(reading) for reading in readings]
+    below = [waveguide.layers_below(r, quarter_waves[i]) if loaded[i] else [] for i, r in enumerate(readings)]
+    above = [waveguide.known_layers(r, "cover") if loaded[i] else [] for i, r in enumerate(readings)]
+    thickness = stack([r.input("thickness") if loaded[i] else 0.0 for i, r in enumerate(readings)])
+    layers = waveguide.aligned(below)
+    return [*layers, replace(sample, thickness=thickness), *waveguide.aligned(above)], len(layers)
+
+
+def _check_fit(scope: Scope, readings: Readings, air_length: Tensor) -> None:
+    for reading, air in zip(readings, waveguide.at_stated_values(scope, air_length), strict=True):
+        if air < 0:
+            problem = f"the layers are {-air * 1e3:.3g} mm longer than the cavity."
+            raise reading.error("thickness", f"{problem} Check the sizes, the shift and half_waves.")
+
+
+def _half_waves(readings: Readings) -> Tensor:
+    return as_float(np.array([reading.integer("half_waves") for reading in readings]))
+
+
+def _is_loaded(reading: Section) -> bool:
+    return reading.choice("sample", "loaded") == "loaded"

@@ -1,0 +1,170 @@
+"""The main job: measurement → model → result."""
+
+from dataclasses import replace
+from typing import Any, get_args
+
+import numpy as np
+
+from ..datasets.errors import InputError, suggest
+from ..datasets.measurement import Measurement
+from .analysis import checks
+from .analysis.budget import budget
+from .analysis.claims import check_claims, judge
+from .analysis.fit import Fit, branches_of
+from .analysis.linear import linearise
+from .analysis.summary import Summary, element_names, summarise, with_upper_limit
+from .binding import Assembly, Method, assemble
+from .engines.sample import Progress, quiet
+from .engines.search import explore
+from .engines.target import Target
+from .engines.views import Engine, sample_views
+from .errors import NoTrustworthyResult
+from .methods import method_of
+from .result import Branch, Result
+from .tree import build_tree
+
+_MOST_BUDGETED_ELEMENTS = 64
+
+
+def build_model(measurement: Measurement, *, method: Method | None = None, signed: bool = False) -> Any:
+    """The measurement's `pymc.Model`, to sample or extend. With `signed`, losses may be negative."""
+    return assemble(measurement, method or method_of(measurement), signed).model
+
+
+def infer(
+    measurement: Measurement,
+    *,
+    method: Method | None = None,
+    engine: Engine = "auto",
+    draws: int = 4000,
+    prob: float = 0.95,
+    seed: int = 0,
+    progress: Progress = quiet,
+) -> Result:
+    """Infer a measurement's unknowns, with equal-tailed intervals of probability `prob`.
+
+    `method` replaces the built-in method that the measurement names. Raises `InputError` on bad input, and
+    `NoTrustworthyResult` if no material in the range gives the readings. Check `Result.ok` and the warnings.
+    """
+    check_options(engine, draws, prob, seed)
+    progress("Building the model", 0, 3)
+    assembly = assemble(measurement, method or method_of(measurement))
+    check_claims(measurement, assembly)
+    rng = np.random.default_rng(seed)
+    try:
+        fit = fit_model(assembly, engine, draws, rng, progress)
+    except NoTrustworthyResult as error:
+        raise NoTrustworthyResult(f"{measurement.place}{error}") from None
+    return conclude(measurement, fit, prob, seed, rng)
+
+
+def check_options(engine: str, draws: int, prob: float, seed: int) -> None:
+    if engine not in get_args(Engine):
+        raise InputError(f"engine: '{engine}' is not an engine. {suggest(engine, get_args(Engine))}")
+    if not 200 <= draws <= 1_000_000:
+        raise InputError("draws: choose a number from 200 to 1000000.")
+    if not 0 < prob < 1:
+        raise InputError("prob: choose a probability between 0 and 1, such as 0.95.")
+    if draws * (1 - prob) < 10 - 1e-6:
+        raise InputError(f"prob: an interval of {prob:g} needs {10 / (1 - prob):.0f} draws or more. Raise draws.")
+    if not 0 <= seed < 2**63:
+        raise InputError("seed: choose a whole number from 0 to 2⁶³ − 1.")
+
+
+def fit_model(
+    assembly: Assembly,
+    engine: Engine,
+    draws: int,
+    rng: np.random.Generator,
+    progress: Progress = quiet,
+    *,
+    accept_misfit: bool = False,
+) -> Fit:
+    """Sample both views of a signed model. A comparison of models wants even those that misfit."""
+    target = Target(assembly)
+    progress("Finding solutions", 1, 3)
+    landscape = explore(target, rng)
+    best = min(landscape.modes, key=lambda mode: mode.chi_squared)
+    if not accept_misfit and checks.fit_probability(target, best) < checks.IMPOSSIBLE:
+        raise NoTrustworthyResult(
+            f"No material in the prior range gives these readings. {checks.describe_misfit(target, best)} "
+            "Check them and their uncertainties, or widen the range in [unknowns]."
+        )
+    progress("Drawing", 2, 3)
+    signed, physical = sample_views(target, landscape, engine, draws, rng, progress)
+    if not np.isfinite(signed.sample.log_evidence + physical.sample.log_evidence):
+        raise NoTrustworthyResult(
+            "The best fit to these readings is not physically possible. Check them, and the ranges in [unknowns]."
+        )
+    program = target.program([report.tensor for report in assembly.reports.values()])
+    signed_draws, physical_draws = (
+        dict(zip(assembly.reports, program(*target.values(view.sample.points)), strict=True))
+        for view in (signed, physical)
+    )
+    for name in assembly.reports:
+        if not (np.all(abs(signed_draws[name]) < 1e150) and np.all(abs(physical_draws[name]) < 1e150)):
+            raise NoTrustworthyResult(f"{name} is not finite over the whole posterior. Narrow the ranges in [unknowns].")
+    return Fit(assembly, signed, physical, signed_draws, physical_draws, linearise(target, signed.mode))
+
+
+def conclude(measurement: Measurement, fit: Fit, prob: float, seed: int, rng: np.random.Generator) -> Result:
+    """Everything that a fit has to say."""
+    assembly = fit.assembly
+    signed = _summaries(fit, fit.signed_draws, prob)
+    quantities = _summaries(fit, fit.physical_draws, prob)
+    for name, report in assembly.reports.items():
+        if report.loss is not None:
+            quantities[name] = with_upper_limit(quantities[name], signed[name], fit.physical_draws[name], prob)
+    masks = branches_of(fit.physical)
+    branches = [
+        Branch(float(mask.mean()), _summaries(fit, {k: v[..., mask] for k, v in fit.physical_draws.items()}, prob))
+        for mask in (masks if len(masks) > 1 else [])
+    ]
+    main = fit.signed.sample.branch == 0 if (fit.signed.sample.branch == 0).sum() > 20 else slice(None)
+    budgets = {
+        element: budget(assembly, fit.linear, element, float(variance))
+        for name, draws in fit.signed_draws.items()
+        if draws[..., 0].size <= _MOST_BUDGETED_ELEMENTS
+        for element, variance in zip(
+            element_names(name, draws.shape[:-1]), np.ravel(draws[..., main].var(axis=-1, ddof=1)), strict=True
+        )
+        if element in fit.linear.results
+    }
+    return Result(
+        measurement=measurement,
+        data=build_tree(fit, rng),
+        prob=prob,
+        seed=seed,
+        quantities=quantities,
+        signed=signed,
+        branches=branches,
+        budget=budgets,
+        claims=[judge(claim, fit, prob, rng) for claim in measurement.claims],
+        priors=assembly.priors,
+        assumed=[name for name, quantity in assembly.stated().items() if quantity.basis == "assumed"],
+        diagnostics=_diagnostics(fit),
+        warnings=checks.warnings_for(fit, prob),
+    )
+
+
+def _summaries(fit: Fit, draws: dict[str, Any], prob: float) -> dict[str, Summary]:
+    return {
+        name: replace(
+            summarise(draws[name], prob, report.unit, report.display_unit, report.detail),
+            determined=fit.determined(name).tolist(),
+        )
+        for name, report in fit.assembly.reports.items()
+    }
+
+
+def _diagnostics(fit: Fit) -> dict[str, Any]:
+    views = (fit.physical, fit.signed)
+    sound = all(view.sample.ok and view.landscape.complete for view in views)
+    return {
+        **fit.physical.sample.diagnostics,
+        "ok": sound and not checks.losses_are_impossible(fit),
+        "ess_min": min(view.sample.diagnostics["ess_min"] for view in views),
+        "log_evidence": fit.physical.sample.log_evidence,
+        "fit_probability": checks.fit_probability(fit.signed.target, fit.signed.mode),
+        "signed": fit.signed.sample.diagnostics,
+    }

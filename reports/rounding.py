@@ -1,0 +1,42 @@
+"""Rounding to the uncertainty: two digits of it, and values to the same decimal place."""
+
+from dataclasses import dataclass
+from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal
+
+_WIDE = Context(prec=700)
+
+
+@dataclass(frozen=True)
+class Rounding:
+    """Numbers end at the decimal `place` (a power of ten), and share the factor 10^`exponent`."""
+
+    place: int
+    exponent: int
+
+    def digits(self, value: float, mode: str = ROUND_HALF_EVEN) -> str:
+        """The value without the shared power of ten."""
+        rounded = Decimal(repr(float(value))).quantize(Decimal(1).scaleb(self.place), mode, _WIDE)
+        return f"{(rounded or abs(rounded)).scaleb(-self.exponent, _WIDE):f}"
+
+    @property
+    def suffix(self) -> str:
+        return f"e{self.exponent}" if self.exponent else ""
+
+    def plain(self, value: float) -> str:
+        return self.digits(value) + self.suffix
+
+
+def rounding_for(value: float, u: float) -> Rounding:
+    """The rounding for a value with this uncertainty. With none, the value keeps six digits."""
+    # Rounding first makes 0.0996 two digits as 0.10, not three as 0.100.
+    leading = Decimal(f"{u:.1e}").adjusted() if u else Decimal(f"{value:.5e}").adjusted() - 4 if value else 1
+    place = leading - 1
+    size = max(Decimal(Rounding(place, 0).digits(value)).adjusted() if value else leading, leading)
+    return Rounding(place, 0 if size >= -2 and (place <= 0 or size < 6) else size)
+
+
+def upper_limit(limit: float) -> tuple[str, Rounding]:
+    """A limit to two digits, rounded up so that it stays true."""
+    limit = float(Rounding(Decimal(repr(limit)).adjusted() - 1, 0).digits(limit, ROUND_CEILING))
+    rounding = rounding_for(limit, limit)
+    return rounding.digits(limit), rounding

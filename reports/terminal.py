@@ -1,0 +1,82 @@
+"""A result as plain text: a short table, then verdicts and warnings."""
+
+import textwrap
+from collections.abc import Iterator, Sequence
+
+from ..inference.analysis.summary import Summary
+from ..inference.result import Result
+from .rounding import rounding_for, upper_limit
+from .symbols import in_display_units, symbol
+
+_WIDTH = 100
+
+
+def describe(result: Result) -> str:
+    """The text that `cavitybayes infer` prints."""
+    measurement, diagnostics = result.measurement, result.diagnostics
+    title = f"{measurement.title or measurement.name} ({measurement.method})"
+    blocks = [title + ("\nSYNTHETIC readings" if measurement.is_synthetic else "")]
+    if not result.ok:
+        blocks.append("NOT TRUSTWORTHY: see the warnings.")
+    for number, branch in enumerate(result.branches, 1):
+        blocks.append(f"Branch {number}, probability {branch.probability:.1%}\n{_table(result, branch.quantities)}")
+    if not result.branches:
+        blocks.append(_table(result, result.quantities))
+    blocks += [paragraph(f"{symbol(claim.quantity)}: {claim.verdict}") for claim in result.claims]
+    blocks += [paragraph(f"Warning: {warning}") for warning in result.warnings]
+    notes = []
+    if result.assumed:
+        more = f" and {len(result.assumed) - 8} more" if len(result.assumed) > 8 else ""
+        notes.append(f"Assumed uncertainties: {', '.join(result.assumed[:8])}{more}.")
+    if result.priors:
+        notes.append(f"Priors: {'; '.join(f'{symbol(name)} {prior}' for name, prior in result.priors.items())}.")
+    health = {"pareto_k": "Pareto k {:.2f}", "r_hat_max": "R-hat {:.3f}", "divergences": "{} divergences"}
+    figures = "".join(", " + form.format(diagnostics[key]) for key, form in health.items() if key in diagnostics)
+    notes.append(f"Engine: {diagnostics['engine']}, {diagnostics['ess_min']:.0f} effective draws{figures}.")
+    return printable("\n\n".join([*blocks, "\n".join(map(paragraph, notes))]))
+
+
+def paragraph(text: str) -> str:
+    return textwrap.fill(text, _WIDTH, subsequent_indent="  ", break_on_hyphens=False, break_long_words=False)
+
+
+def printable(text: str) -> str:
+    """The text without control characters, which a terminal would obey."""
+    return "".join("\ufffd" if (c < " " and c != "\n") or "\x7f" <= c < "\xa0" else c for c in text.replace("\t", " "))
+
+
+def columns(rows: Sequence[Sequence[str]]) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+
+def plus_minus(summary: Summary) -> str:
+    rounding = rounding_for(summary.median, summary.sd)
+    text = f"{rounding.digits(summary.median)} ± {rounding.digits(summary.sd)}"
+    return f"({text}){rounding.suffix}" if rounding.exponent else text
+
+
+def interval(summary: Summary) -> str:
+    rounding = rounding_for(summary.median, summary.sd)
+    return f"{rounding.plain(summary.lower)} to {rounding.plain(summary.upper)}"
+
+
+def _table(result: Result, quantities: dict[str, Summary]) -> str:
+    return columns([["", "median ± sd", f"{100 * result.prob:g}% interval", "", ""], *_rows(result, quantities)])
+
+
+def _rows(result: Result, quantities: dict[str, Summary]) -> Iterator[list[str]]:
+    for name, whole in quantities.items():
+        if whole.detail:
+            continue
+        for number, (element, signed) in enumerate(zip(whole.elements(), result.signed[name].elements(), strict=True), 1):
+            shown = in_display_units(element)
+            label = symbol(f"{name}[{number}]" if isinstance(whole.median, list) else name, shown.unit)
+            if not shown.determined:
+                yield [label, "undetermined", interval(shown), shown.unit, "depends on the prior"]
+            elif shown.upper_limit is not None:
+                digits, rounding = upper_limit(shown.upper_limit)
+                note = f"consistent with zero; signed estimate {plus_minus(in_display_units(signed))}"
+                yield [label, "upper limit", f"below {digits}{rounding.suffix}", shown.unit, note]
+            else:
+                yield [label, plus_minus(shown), interval(shown), shown.unit, ""]
