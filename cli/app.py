@@ -1,5 +1,6 @@
 """The `cavitybayes` command and its exit codes."""
 
+import gc
 import io
 import logging
 import sys
@@ -31,6 +32,8 @@ def main(arguments: list[str] | None = None) -> None:
     warnings.filterwarnings("ignore", category=FutureWarning)
     for library in ("pytensor", "arviz"):
         logging.getLogger(f"{library}.configdefaults").setLevel(logging.ERROR)
+    # Importing PyMC and building graphs make millions of lasting objects, which the collector would scan in vain.
+    gc.set_threshold(200_000, 50, 100)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")

@@ -24,6 +24,10 @@ class Complex:
             return Complex(value.real, value.imag)
         return value if isinstance(value, Complex) else Complex(value)
 
+    @staticmethod
+    def polar(size: Tensor, angle: Tensor) -> Complex:
+        return Complex(size * pt.cos(as_float(angle)), size * pt.sin(as_float(angle)))
+
     def __add__(self, other: Complex | Tensor) -> Complex:
         if not isinstance(other, Complex | complex):
             return Complex(self.re + other, self.im)
@@ -49,7 +53,7 @@ class Complex:
         return -self + other
 
     def __truediv__(self, other: Complex | Tensor) -> Complex:
-        return self * (other.reciprocal() if isinstance(other, Complex) else 1 / other)
+        return self.__mul__(other.reciprocal() if isinstance(other, Complex) else 1 / other)
 
     def __rtruediv__(self, other: Complex | Tensor) -> Complex:
         return self.reciprocal() * other
@@ -61,15 +65,15 @@ class Complex:
         return self.re * self.re + self.im * self.im
 
     def reciprocal(self) -> Complex:
-        return self.conjugate() * (1 / self.abs_squared())
+        size = self.abs_squared()
+        return Complex(self.re / size, -self.im / size)
 
     def angle(self) -> Tensor:
         return pt.arctan2(as_float(self.im), as_float(self.re))
 
     def exp(self) -> Complex:
-        return Complex(pt.cos(as_float(self.im)), pt.sin(as_float(self.im))) * pt.exp(as_float(self.re))
+        return Complex.polar(pt.exp(as_float(self.re)), self.im)
 
     def sqrt(self) -> Complex:
         """The principal root."""
-        half = self.angle() / 2
-        return Complex(pt.cos(half), pt.sin(half)) * as_float(self.abs_squared()) ** 0.25
+        return Complex.polar(as_float(self.abs_squared()) ** 0.25, self.angle() / 2)

@@ -1,6 +1,7 @@
 """What an inference returns."""
 
 from dataclasses import asdict, dataclass, field
+from importlib.metadata import entry_points
 from typing import Any
 
 import xarray as xr
@@ -47,6 +48,10 @@ class Result:
     def ok(self) -> bool:
         """False if the intervals must not be trusted; the warnings say why."""
         return bool(self.diagnostics["ok"])
+
+    def _repr_html_(self) -> str:
+        # Reports depend on this layer, so the package's metadata names the renderer instead of an import.
+        return str(entry_points(group="cavitybayes.display")["html"].load()(self))
 
     def to_dict(self) -> dict[str, Any]:
         """Everything but the draws, as `infer --json` prints it."""

@@ -103,7 +103,9 @@ def fit_model(
     )
     for name in assembly.reports:
         if not (np.all(abs(signed_draws[name]) < 1e150) and np.all(abs(physical_draws[name]) < 1e150)):
-            raise NoTrustworthyResult(f"{name} is not finite over the whole posterior. Narrow the ranges in [unknowns].")
+            raise NoTrustworthyResult(
+                f"{name} is not finite over the whole posterior. Narrow the ranges in [unknowns]."
+            )
     return Fit(assembly, signed, physical, signed_draws, physical_draws, linearise(target, signed.mode))
 
 

@@ -38,7 +38,9 @@ def simulate(
     rng = np.random.default_rng(seed)
     point = true_point(target, truth, measurement.place, rng if noise else None)
     readings = copy.deepcopy(measurement.readings)
-    for observation, values in zip(target.assembly.observations, draw_readings(target, point, rng if noise else None), strict=True):
+    for observation, values in zip(
+        target.assembly.observations, draw_readings(target, point, rng if noise else None), strict=True
+    ):
         _check_replaceable(observation, values, measurement)
         for position, stated, value in zip(observation.readings, observation.quantities, values, strict=True):
             readings[position][observation.key] = _restate(stated, observation, value)
@@ -72,15 +74,23 @@ def draw_readings(target: Target, point: Array, rng: np.random.Generator | None)
     observations = target.assembly.observations
     if rng is None:
         return [value[:, 0] for value in target.evaluate([o.predicted for o in observations], point)]
-    values = target.evaluate([part for o in observations for part in (o.mu, o.sigma)], point)
-    return [rng.normal(mu[:, 0], sigma[:, 0]) for mu, sigma in zip(values[::2], values[1::2], strict=True)]
+    values = target.evaluate([part for o in observations for part in (o.predicted, o.mu, o.sigma)], point)
+    readings = []
+    for index, observation in enumerate(observations):
+        predicted, mu, sigma = (value[:, 0] for value in values[3 * index : 3 * index + 3])
+        error = rng.normal(mu, sigma) - predicted
+        # A Q keeps its relative uncertainty, whatever value stood in its place.
+        readings.append(predicted / (1 - error / observation.observed) if observation.reciprocal else predicted + error)
+    return readings
 
 
 def _check_replaceable(observation: Observation, values: Array, measurement: Measurement) -> None:
     place, readings = measurement.place, measurement.readings
     written = all(i < len(readings) and observation.key in readings[i] for i in observation.readings)
     if not observation.quantities or not written or not all(quantity.u for quantity in observation.quantities):
-        raise InputError(f"{place}readings: to simulate {observation.key}, write it in each reading with an uncertainty.")
+        raise InputError(
+            f"{place}readings: to simulate {observation.key}, write it in each reading with an uncertainty."
+        )
     if not np.isfinite(values).all() or (observation.reciprocal and (values <= 0).any()):
         raise InputError(f"{place}truth: these values give no possible {observation.key}. Check them.")
 

@@ -69,7 +69,9 @@ def _rows(result: Result, quantities: dict[str, Summary]) -> Iterator[list[str]]
     for name, whole in quantities.items():
         if whole.detail:
             continue
-        for number, (element, signed) in enumerate(zip(whole.elements(), result.signed[name].elements(), strict=True), 1):
+        for number, (element, signed) in enumerate(
+            zip(whole.elements(), result.signed[name].elements(), strict=True), 1
+        ):
             shown = in_display_units(element)
             label = symbol(f"{name}[{number}]" if isinstance(whole.median, list) else name, shown.unit)
             if not shown.determined:

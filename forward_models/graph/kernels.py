@@ -21,7 +21,14 @@ _SCALAR: dict[str, Kernel] = {
     "Reciprocal": lambda value: 1.0 / value,
     "Softplus": lambda value: np.logaddexp(0.0, value),
 }
-_REDUCTIONS = {"Sum": np.sum, "Prod": np.prod, "Max": np.max, "Min": np.min, "All": np.all, "Any": np.any}
+_REDUCTIONS: dict[str, Kernel] = {
+    "Sum": np.sum,
+    "Prod": np.prod,
+    "Max": np.max,
+    "Min": np.min,
+    "All": np.all,
+    "Any": np.any,
+}
 _PASS_THROUGH = {
     "ViewOp", "DisconnectedGrad", "ZeroGrad", "SpecifyShape", "DeepCopyOp", "CheckAndRaise", "Assert",
     "ScalarFromTensor", "TensorFromScalar",
@@ -153,7 +160,9 @@ def _draw_by_draw(node: Any, *values: Array) -> Any:
     arrays = _same_draws(*values)
     draws = arrays[0].shape[-1]
     results = [_perform(node, [np.array(array[..., draw]) for array in arrays]) for draw in range(draws)]
-    outputs = tuple(np.concatenate([widen(value) for value in output], axis=-1) for output in zip(*results, strict=True))
+    outputs = tuple(
+        np.concatenate([widen(value) for value in output], axis=-1) for output in zip(*results, strict=True)
+    )
     return outputs if len(outputs) > 1 else outputs[0]
 
 

@@ -82,7 +82,7 @@ class Program:
                 if sizes is not None:
                     sizes.append(values[targets[0]].size)
                 for slot in spent:
-                    values[slot] = None  # type: ignore[call-overload]
+                    values[slot] = None
         return [values[slot] for slot in self._outputs]
 
     def _slot(self, variable: Tensor) -> int:

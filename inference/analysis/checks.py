@@ -32,11 +32,16 @@ def describe_misfit(target: Target, mode: Mode) -> str:
     inputs = [item for item in assembly.inputs.values() if item.quantity.u]
     for item, value in zip(inputs, target.evaluate([item.tensor for item in inputs], mode.point[:, None]), strict=True):
         strains[item.name] = max(strains.get(item.name, 0), abs(value.item() - item.quantity.value) / item.quantity.u)
-    worst = sorted(strains, key=lambda name: -strains[name])[:3]
-    text = ", ".join(f"{name} by {strains[name]:.3g} sd" for name in worst if strains[name] >= strains[worst[0]] / 3)
+    worst = sorted(strains, key=lambda name: -strains[name])
+    named = [name for name in worst if name in names][:1] + [
+        n for n in worst[:3] if strains[n] >= strains[worst[0]] / 3
+    ]
+    text = ", ".join(f"{name} by {strains[name]:.3g} sd" for name in dict.fromkeys(named))
     at_end = (mode.point <= target.low) | (mode.point >= target.high)
     pressed = [name for name, unknown in assembly.unknowns.items() if at_end[target.rows[unknown.rv]].any()]
-    return f"The best fit misses {text}" + (f", with {' and '.join(pressed)} at the end of its range." if pressed else ".")
+    return f"The best fit misses {text}" + (
+        f", with {' and '.join(pressed)} at the end of its range." if pressed else "."
+    )
 
 
 def losses_are_impossible(fit: Fit) -> bool:

@@ -61,7 +61,9 @@ def check_claims(measurement: Measurement, assembly: Assembly) -> None:
     for number, claim in enumerate(measurement.claims, 1):
         try:
             if claim.quantity not in assembly.reports:
-                raise InputError(f"'{claim.quantity}' is not inferred here. {suggest(claim.quantity, assembly.reports)}")
+                raise InputError(
+                    f"'{claim.quantity}' is not inferred here. {suggest(claim.quantity, assembly.reports)}"
+                )
             report = assembly.reports[claim.quantity]
             if not _stated_values(claim, report.unit):
                 raise InputError("a claim needs a 'published' or an 'expected' value")
@@ -87,8 +89,8 @@ def judge(claim: Claim, fit: Fit, prob: float, rng: np.random.Generator) -> Verd
     draws, determined = fit.signed_draws[claim.quantity][index], bool(fit.determined(claim.quantity)[index])
     factor = conversion(report.display_unit, report.unit)[0]
 
-    def show(value: float) -> str:
-        return f"{value / factor:.6g} {report.display_unit}".strip()
+    def show(value: float, digits: int = 8) -> str:
+        return f"{value / factor:.{digits}g} {report.display_unit}".strip()
 
     numbers: dict[str, Any] = {}
     sentences = [] if determined else ["The readings do not determine it, so no value can be judged."]
@@ -104,14 +106,15 @@ def judge(claim: Claim, fit: Fit, prob: float, rng: np.random.Generator) -> Verd
         sentences.append(f"The {role} {show(value)} is {'' if within else 'NOT '}within error: {where}.")
         if flip:
             sentences.append(_explain_flip(flip, fit))
+    if determined:
+        sentences += _partners(fit, claim.quantity, draws)
     if report.loss is not None:
         limit = float(np.quantile(fit.physical_draws[claim.quantity][index], prob))
         negative = float(np.mean(draws < 0))
         numbers |= {"probability_negative": negative, "upper_limit": limit}
         chance = f"{negative:.1%}" if negative >= 1e-3 else "under 0.1%"
-        sentences.append(
-            f"The chance of a negative estimate is {chance}; the loss is below {show(float(f'{limit:.2g}'))} at {100 * prob:g}%."
-        )
+        bound = f"{show(limit, digits=3)} at {100 * prob:g}%"
+        sentences.append(f"The chance of a negative estimate is {chance}; the loss is below {bound}.")
         if determined and (evidence := _bayes_factor_zero(fit, report.loss, rng)):
             bayes_factor, width = evidence
             prior = f"uniform from 0 to {width:g} {fit.assembly.unknowns[report.loss].unit}".strip()
@@ -134,6 +137,18 @@ def _locate(value: float, draws: Array, branches: list[Array], prob: float) -> t
     return any(low <= value <= high for low, high in intervals), distances[nearest], nearest == 0
 
 
+def _partners(fit: Fit, name: str, draws: Array) -> list[str]:
+    """Say if the readings hardly tell this result from another, which is why its error can be so large."""
+    others = [other for other, r in fit.assembly.reports.items() if other != name and not r.detail and r.dim is None]
+    if fit.assembly.reports[name].detail or len(branches_of(fit.signed)) > 1:
+        return []
+    return [
+        f"It correlates at {r:.2f} with {other}: the readings fix little more than one combination of the two."
+        for other in others
+        if abs(r := np.corrcoef(draws, fit.signed_draws[other])[0, 1]) > 0.98
+    ]
+
+
 def _break_even(fit: Fit, name: str, value: float, prob: float) -> BreakEven | None:
     linear = fit.linear
     if name not in linear.results or not (variance := linear.variance(name)):
@@ -153,7 +168,9 @@ def _break_even(fit: Fit, name: str, value: float, prob: float) -> BreakEven | N
         return BreakEven(scale, key)
     leader = max(kinds[key], key=lambda cause: abs(parts[cause.columns][0]))
     u = float(linear.u[leader.columns][0]) * math.sqrt(from_readings / variances[key])
-    return BreakEven(scale, key, u, u / abs(leader.quantity.value) if leader.quantity and leader.quantity.value else None)
+    return BreakEven(
+        scale, key, u, u / abs(leader.quantity.value) if leader.quantity and leader.quantity.value else None
+    )
 
 
 def _explain_flip(flip: BreakEven, fit: Fit) -> str:

@@ -81,7 +81,9 @@ def linearise(target: Target, mode: Mode) -> Linearisation:
     steps = [1e-3 * value for value in u]
     for unknown in unknowns:
         rows = target.rows[unknown.rv]
-        causes.append(Cause(unknown.name, "", "prior", unknown.unit, None, slice(len(u), len(u) + rows.stop - rows.start)))
+        causes.append(
+            Cause(unknown.name, "", "prior", unknown.unit, None, slice(len(u), len(u) + rows.stop - rows.start))
+        )
         u += list(target.prior_sd[rows])
         steps += list(1e-3 * np.linalg.norm(mode.cholesky[rows], axis=1))
 
@@ -127,8 +129,13 @@ def _jacobian(
         jacobian = np.vstack([column.reshape(-1, count) for column in columns]).T
         if np.isfinite(jacobian).all():
             return jacobian
-    shifts = np.split(np.hstack([np.diag(steps), -np.diag(steps)]), np.cumsum([v.size for v in point[: len(variables)]]))
-    moved = [value + shift.reshape(*value.shape[:-1], -1) for value, shift in zip(point[: len(variables)], shifts, strict=False)]
+    shifts = np.split(
+        np.hstack([np.diag(steps), -np.diag(steps)]), np.cumsum([v.size for v in point[: len(variables)]])
+    )
+    moved = [
+        value + shift.reshape(*value.shape[:-1], -1)
+        for value, shift in zip(point[: len(variables)], shifts, strict=False)
+    ]
     ahead, behind = np.split(Program([*variables, *held], [flat])(*moved, *point[len(variables) :])[0], 2, axis=1)
     return np.asarray(np.nan_to_num((ahead - behind) / (2 * steps), posinf=0.0, neginf=0.0))
 
@@ -152,7 +159,11 @@ def _correlation(assembly: Assembly, members: list[str]) -> Array:
 def _reading_causes(observation: Observation, start: int, latent: set[str]) -> list[Cause]:
     if not any(quantity.u for quantity in observation.quantities):
         columns = slice(start, start + len(observation.observed))
-        return [Cause(observation.name.removesuffix("_observed"), observation.key, "series", observation.unit, None, columns)]
+        return [
+            Cause(
+                observation.name.removesuffix("_observed"), observation.key, "series", observation.unit, None, columns
+            )
+        ]
     return [
         Cause(name, observation.key, "reading", observation.unit, quantity, slice(column, column + 1))
         for column, (name, quantity) in enumerate(zip(observation.names, observation.quantities, strict=True), start)

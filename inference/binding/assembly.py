@@ -62,7 +62,9 @@ class Assembly:
             score = self.normal(f"{name}_score", 0.0, 1.0)
         else:
             if group.members not in self._group_scores:
-                self._group_scores[group.members] = self.normal(f"{name}_group_scores", 0.0, 1.0, group.matrix.shape[:1])
+                self._group_scores[group.members] = self.normal(
+                    f"{name}_group_scores", 0.0, 1.0, group.matrix.shape[:1]
+                )
             score = pt.sum(self._group_scores[group.members] * group.root()[group.members.index(who)])
         if quantity.distribution == "student-t" and quantity.dof:
             score = score / pt.sqrt(self.precision(name, quantity.dof, group.members if group else name))

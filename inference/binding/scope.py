@@ -73,7 +73,9 @@ class Scope(Section):
             default = "" if name in self.measurement.unknowns else " (default)"
             assembly.priors[full_name] = prior.describe(unit) + default
             ends = (prior.low, prior.high)
-            return assembly.ranged(full_name, ends, unit, log=prior.log, loss=loss, noise=False, shape=shape, start=start)
+            return assembly.ranged(
+                full_name, ends, unit, log=prior.log, loss=loss, noise=False, shape=shape, start=start
+            )
         assembly.priors[full_name] = describe(prior, unit)
         tensor = assembly.input(full_name, name, prior, unit, "prior")
         if prior.u and (loss or positive):

@@ -37,7 +37,12 @@ class Section:
     """One table. A key that it lacks is looked up in `parent`, so a reading overrides `[inputs]`."""
 
     def __init__(
-        self, source: Source, path: str, table: Mapping[str, Any], keys: Mapping[str, Key], parent: Section | None = None
+        self,
+        source: Source,
+        path: str,
+        table: Mapping[str, Any],
+        keys: Mapping[str, Key],
+        parent: Section | None = None,
     ) -> None:
         self.source, self.path, self.table, self.keys, self.parent = source, path, table, keys, parent
         self.used: set[str] = set()

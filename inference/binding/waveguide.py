@@ -59,10 +59,14 @@ def layers_below(reading: Section, quarter_wave: Tensor) -> list[Layer]:
         layers.append(Layer(reading.input("gap"), reading.input("eps_air", 1.0)))
     elif position == "open":
         layers.append(Layer(quarter_wave, reading.input("eps_air", 1.0)))
-    if position == "backing" or reading.owns("backing"):
+    if is_backed(reading):
         reading.raw("backing")
         layers += known_layers(reading, "backing")
     return layers
+
+
+def is_backed(reading: Section) -> bool:
+    return reading.owns("backing") or reading.choice("position", "gap") == "backing"
 
 
 def known_layers(reading: Section, key: str) -> list[Layer]:

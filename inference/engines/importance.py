@@ -55,7 +55,7 @@ class Mixture:
             if self.efficiency > 0.6:
                 return
             self.ridges = [Ridge(target, modes[0], curved=True)]
-        self._tune(rounds=6, enough=0.65)
+        self._tune(rounds=14, enough=0.65)
 
     def draw(self, count: int) -> Weighted:
         counts = np.maximum(np.round(self.shares * count).astype(int), 20)
@@ -93,11 +93,11 @@ class Mixture:
             own = [log_weights + part for part in belonging]
             efficiencies = np.array([effective_size(_normalised(weights)) / size for weights in own])
             self.efficiency = float(np.minimum(efficiencies, 1) @ mass)
-            if self.efficiency > enough or turn == rounds - 1:
+            if self.efficiency > enough * 0.8 ** max(turn - 1, 0) or turn == rounds - 1:
                 break
             for ridge, weights in zip(self.ridges, own, strict=True):
                 if np.isfinite(weights).sum() > size / 20:
-                    ridge.adapt(points, _tempered(weights, size / 20))
+                    ridge.adapt(points, _tempered(weights, max(size / 20, 3 * len(ridge.loose))))
         reach = self.overlaps
         for _ in range(len(reach).bit_length()):
             reach = reach @ reach

@@ -175,5 +175,7 @@ def _describe(target: Target, points: Array) -> list[Mode | None]:
 def covariance_factor(jacobian: Array) -> Array:
     """The lower Cholesky factor of (JᵀJ + I)⁻¹, without squaring the condition number of a thin ridge."""
     dim = jacobian.shape[1]
-    lower = np.linalg.qr(np.vstack([jacobian, np.eye(dim)])[:, ::-1], mode="r")[::-1, ::-1]
+    if not dim:
+        return np.zeros((0, 0))
+    lower = linalg.qr(np.vstack([jacobian, np.eye(dim)])[:, ::-1], mode="r")[0][dim - 1 :: -1, ::-1]
     return np.asarray(linalg.solve_triangular(lower * np.sign(np.diag(lower))[:, None], np.eye(dim), lower=True))

@@ -46,7 +46,9 @@ class Straightened:
         width = ridge.width[..., None] * np.exp(np.clip(log_scale, *self.scale_limits))
         stiff = (centre, width, *ridge.bounds(ridge.stiff))
         points[ridge.stiff] = truncated.draw(*stiff, scores[ridge.stiff])
-        density = truncated.log_density(*loose, points[ridge.loose]) + truncated.log_density(*stiff, points[ridge.stiff])
+        density = truncated.log_density(*loose, points[ridge.loose]) + truncated.log_density(
+            *stiff, points[ridge.stiff]
+        )
         return points, -(scores**2).sum(axis=0) / 2 - density
 
     def log_density_and_gradient(self, scores: Array) -> tuple[float, Array]:
@@ -93,7 +95,8 @@ def _run(straightened: Straightened, length: int, rng: np.random.Generator, prog
 
     def start(seed: int) -> Array:
         candidates = 0.5 * np.random.default_rng(seed).standard_normal((50, dim))
-        return next((c for c in candidates if np.isfinite(straightened.log_density_and_gradient(c)[0])), candidates[0])
+        possible = (c for c in candidates if np.isfinite(straightened.log_density_and_gradient(c)[0]))
+        return np.asarray(next(possible, candidates[0]))
 
     def make_expand(*_: Any) -> Any:
         return lambda scores: {"scores": np.array(scores)}

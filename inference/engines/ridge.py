@@ -116,12 +116,16 @@ class Ridge:
         standard = np.linalg.solve(self.cholesky, points[self.loose] - self.mean[:, None])
         shift = standard @ weights
         centred = standard - shift[:, None]
-        covariance = trust * 1.1 * (centred * weights) @ centred.T + (1 - trust) * np.eye(size)
+        variances, axes = np.linalg.eigh(1.1 * (centred * weights) @ centred.T)
+        # A change far beyond sampling noise is believed nearly in full.
+        change = np.log(np.maximum(variances, 1e-4))
+        believed = np.maximum(trust * abs(change), abs(change) - 3 * np.sqrt(size / effective))
+        covariance = axes * np.exp(np.sign(change) * believed) @ axes.T
         self.mean = self.mean + self.cholesky @ shift * effective / (effective + size)
         self.cholesky = self.cholesky @ np.linalg.cholesky(covariance)
 
 
 def lower_factor(root: Array) -> Array:
     """The Cholesky factor of root·rootᵀ."""
-    upper = np.linalg.qr(root.T, mode="r")
+    upper = linalg.qr(root.T, mode="r")[0]
     return np.asarray(upper.T * np.sign(np.diag(upper)))

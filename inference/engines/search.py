@@ -57,7 +57,8 @@ def _sift(target: Target, modes: list[Mode], hits: Array) -> tuple[Landscape, in
     peaks = np.array([mode.point for mode in modes]).T
     evidence = np.array([mode.log_evidence for mode in modes])
     remaining = np.flatnonzero(evidence > evidence[0] - _NEGLIGIBLE)
-    kept, reached = [], []
+    kept: list[int] = []
+    reached = []
     while len(remaining) and len(kept) < _MOST_RIDGES:
         covered = np.zeros(len(remaining), dtype=bool)
         if len(remaining) > 1:

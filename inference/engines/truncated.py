@@ -20,7 +20,9 @@ def draw(mean: Array, cholesky: Array, low: Array, high: Array, scores: Array) -
         below, above = (low[row] - centre) / sd, (high[row] - centre) / sd
         if _reaches(below, above):
             side, log_below, log_above = _lower_tails(below, above)
-            level = np.logaddexp(log_below + special.log_ndtr(-side * score), log_above + special.log_ndtr(side * score))
+            level = np.logaddexp(
+                log_below + special.log_ndtr(-side * score), log_above + special.log_ndtr(side * score)
+            )
             score = side * special.ndtri_exp(np.minimum(level, -1e-300))
         standard[row], points[row] = score, np.clip(centre + sd * score, low[row], high[row])
     return points

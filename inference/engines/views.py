@@ -27,7 +27,12 @@ class View:
 
 
 def sample_views(
-    target: Target, landscape: Landscape, engine: Engine, draws: int, rng: np.random.Generator, progress: Progress = quiet
+    target: Target,
+    landscape: Landscape,
+    engine: Engine,
+    draws: int,
+    rng: np.random.Generator,
+    progress: Progress = quiet,
 ) -> tuple[View, View]:
     """The signed view and the physical one, which reuses its draws if few of them have a negative loss."""
     signed, weighted = _sample(target, landscape, engine, draws, rng, progress)

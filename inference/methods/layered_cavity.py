@@ -24,7 +24,7 @@ keys = {
     "length": Key("the fixed length of a cavity that is read by frequency", "m"),
     "sample": Key("whether the sample is in the cavity", choices=("loaded", "empty")),
     "shift": Key("the empty resonant length less the loaded one", "m", "any"),
-    "shift_from": Key("what the cavity holds at zero shift", choices=("empty", "backing")),
+    "shift_from": Key("what the cavity holds at zero shift", choices=("empty", "backing", "quarter-wave")),
     "q_empty": Key("the empty cavity's unloaded Q"),
     **walls.WALL_KEYS,
     **Q_KEYS,
@@ -65,8 +65,11 @@ def _at_fixed_frequency(
     frequency, eps_air = readings.input("frequency"), readings.input("eps_air", 1.0)
     half_wave = pi / pt.sqrt(guide.beta_squared(frequency, eps_air))
     layers, level = _stack(readings, sample, half_wave / 2)
-    origin = as_float(np.zeros(len(readings)))
-    if scope.choice("shift_from", "empty") == "backing":
+    origin, shift_from = as_float(np.zeros(len(readings))), scope.choice("shift_from", "empty")
+    if shift_from == "quarter-wave" and level:
+        backed = np.array([_is_loaded(r) and waveguide.is_backed(r) for r in readings])
+        origin = backed * (half_wave / 2 - physics.depth(layers[:level]))
+    elif shift_from == "backing":
         without_sample = [*layers[:level], Layer(layers[level].thickness, eps_air), *layers[level + 1 :]]
         origin = physics.plunger_shift(guide, frequency, without_sample, half_wave / 2.001, eps_air)
     stated = np.array([reading.nominal("shift") if reading.owns("shift") else 0.0 for reading in readings])
