@@ -1,0 +1,38 @@
+"""Timing and memory, for ratios within one run."""
+
+import os
+import statistics
+import subprocess
+import sys
+import time
+
+CAVITYBAYES = [sys.executable, "-m", "cavitybayes.cli"]
+
+
+def seconds(work, repeats=3):
+    """The median wall time of a call."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return statistics.median(times)
+
+
+def process(command, repeats=3):
+    """The median wall time in seconds, and the peak memory in MB, of a command that must succeed."""
+    peaks = []
+
+    def run():
+        child = subprocess.Popen([str(part) for part in command], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        _, status, usage = os.wait4(child.pid, 0)
+        child.returncode = os.waitstatus_to_exitcode(status)
+        if child.returncode:
+            raise RuntimeError(f"{command} exited with {child.returncode}")
+        peaks.append(usage.ru_maxrss / 1024)
+
+    return seconds(run, repeats), max(peaks)
+
+
+def show(label, value, unit=""):
+    print(f"{label:<62}{value:>10.3g} {unit}", flush=True)
