@@ -1,8 +1,10 @@
 """Measurement files: the user's, the bundled ones and the templates."""
 
 import tomllib
+from collections.abc import Iterator, Mapping
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import tomli_w
 
@@ -41,6 +43,38 @@ def loads(text: str, path: Path | None = None) -> Measurement:
 def dumps(measurement: Measurement) -> str:
     """The measurement as the text of a file."""
     return tomli_w.dumps({"format": FORMAT, **measurement.model_dump(exclude_defaults=True)})
+
+
+def data_files(measurement: Measurement) -> list[Path]:
+    """The tables and sweeps that the measurement names, each once, in order."""
+    paths = [measurement.locate(name) for name in _named_files([measurement.setup, measurement.readings])]
+    for reading in measurement.readings:
+        paths += _sweeps_in_table(measurement, reading)
+    return list(dict.fromkeys(paths))
+
+
+def _named_files(value: object, is_path: bool = False) -> Iterator[str]:
+    if isinstance(value, Mapping):
+        for key, item in value.items():
+            yield from _named_files(item, key in ("file", "sweep"))
+    elif isinstance(value, list):
+        for item in value:
+            yield from _named_files(item, is_path)
+    elif is_path and isinstance(value, str):
+        yield value
+
+
+def _sweeps_in_table(measurement: Measurement, reading: Mapping[str, Any]) -> list[Path]:
+    from .tables.cells import read_rows
+
+    if not isinstance(reading.get("file"), str) or not (table := measurement.locate(reading["file"])).is_file():
+        return []
+    rows = [row.cells for row in read_rows(table, reading.get("sheet")) if not row.is_comment]
+    for number, cells in enumerate(rows[:200]):
+        if "sweep" in (headings := [cell.lower() for cell in cells]):
+            column = headings.index("sweep")
+            return [table.parent / row[column] for row in rows[number + 1 :] if any(row[column : column + 1])]
+    return []
 
 
 def bundled() -> list[str]:

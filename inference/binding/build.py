@@ -6,6 +6,7 @@ from .assembly import Assembly
 from .keys import Method
 from .scope import Scope
 from .section import Source
+from .tables import expand_tables
 
 
 def assemble(measurement: Measurement, method: Method, signed: bool = True) -> Assembly:
@@ -15,9 +16,14 @@ def assemble(measurement: Measurement, method: Method, signed: bool = True) -> A
     return assembly
 
 
+def prepare(measurement: Measurement, method: Method) -> Measurement:
+    """The measurement as its method reads it, with a reading for each row of a table. A second call changes nothing."""
+    return expand_tables(measurement, method.keys)
+
+
 def bind(assembly: Assembly, measurement: Measurement, method: Method, prefix: str = "") -> None:
     """Add a measurement to a model. Its own variables' names start with `prefix`."""
-    source = Source(measurement, assembly, prefix)
+    source = Source(prepare(measurement, method), assembly, prefix)
     scope = Scope(source, method.keys)
     method.bind(scope)
     scope.finish()

@@ -1,0 +1,153 @@
+"""A table of readings: one in each row, under headings that are the keys of a reading."""
+
+import re
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, suggest
+from .cells import Row, read_rows
+from .columns import is_unit_row, split_heading
+from .numbers import decimal_mark, is_number, standard
+
+TABLE_KEYS = ("file", "sheet", "u", "units", "ignore", "decimal")
+MOST_READINGS = 5000
+_TEXT_KEYS = ("label", "note", "sweep")
+_UNCERTAINTY = re.compile(r"u[_ ]+(.+)|u\s*\((.+?)\)(.*)|(.+?)[_ ]+u", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class _Heading:
+    key: str
+    unit: str
+    is_uncertainty: bool
+
+
+def read_readings(
+    path: Path, options: Mapping[str, Any], keys: Collection[str], check: Callable[[str, Any], None]
+) -> list[dict[str, Any]]:
+    """The rows, spelt as in a measurement file. `options` holds the `TABLE_KEYS`; `check(key, value)` may object."""
+    rows = read_rows(path, options.get("sheet"))
+    try:
+        headings, body = _divide(rows, options, keys)
+        numeric = [i for i, heading in enumerate(headings) if heading and heading.key not in _TEXT_KEYS]
+        cells = ((row.line, row.cells[i]) for row in body for i in numeric if i < len(row.cells))
+        mark = decimal_mark(cells, options.get("decimal"))
+        return [_reading(row, headings, mark, options.get("u", {}), check) for row in body]
+    except InputError as error:
+        raise error.at(str(path)) from None
+
+
+def _divide(
+    rows: list[Row], options: Mapping[str, Any], keys: Collection[str]
+) -> tuple[list[_Heading | None], list[Row]]:
+    def known(row: Row) -> tuple[int, bool]:
+        return sum(_heading(cell, keys).key in keys for cell in row.cells), not row.is_comment
+
+    header = max(rows[:200], key=known, default=None)
+    if header is None or not known(header)[0]:
+        raise InputError(
+            f"no row holds headings. Head each column with its key and unit, as in 'frequency (MHz)'. "
+            f"The keys are: {', '.join(keys)}"
+        )
+    for row in rows[: rows.index(header)]:
+        if not row.is_comment and len(row.cells) > 1 and is_number(row.cells[0]):
+            raise InputError(f"line {row.line}: this row of numbers is above the headings. Move it below them")
+    body = [row for row in rows if row.line > header.line and not row.is_comment]
+    units = [""] * len(header.cells)
+    if body and not any(cell[:1].isdigit() for cell in body[0].cells) and is_unit_row(body[0].cells):
+        units = [cell.strip("()[]- ") for cell in body.pop(0).cells] + units
+    if not 0 < len(body) <= MOST_READINGS:
+        raise InputError(f"there are {len(body)} readings below the headings. Give from 1 to {MOST_READINGS}")
+    return _headings(header, units, options, keys), body
+
+
+def _headings(
+    header: Row, units: list[str], options: Mapping[str, Any], keys: Collection[str]
+) -> list[_Heading | None]:
+    ignored = {_as_key(name) for name in options.get("ignore", [])}
+    headings: list[_Heading | None] = []
+    for cell, unit in zip(header.cells, units, strict=False):
+        heading = _heading(cell, keys)
+        if not cell or ignored & {_as_key(cell), heading.key}:
+            headings.append(None if not cell else _Heading("", "", False))
+            continue
+        if heading.key not in keys:
+            raise InputError(
+                f"line {header.line}: the heading '{cell[:40]}' is not a key of a reading. "
+                f"To leave the column out, list it in 'ignore'. {suggest(heading.key, keys)}"
+            )
+        if any(h and (h.key, h.is_uncertainty) == (heading.key, heading.is_uncertainty) for h in headings):
+            raise InputError(f"line {header.line}: two columns are headed '{cell}'. Keep one")
+        stated = options.get("units", {}).get(heading.key, "")
+        written = heading.unit or unit
+        if stated and written and stated != written and not heading.is_uncertainty:
+            raise InputError(f"the file gives {heading.key} in {written}, but 'units' says {stated}. Keep one")
+        headings.append(_Heading(heading.key, written or stated, heading.is_uncertainty))
+    present = {heading.key for heading in headings if heading and heading.key and not heading.is_uncertainty}
+    for option in ("u", "units"):
+        for key in options.get(option, {}).keys() - present:
+            raise InputError(f"'{option}' names '{key}', but no column does. {suggest(key, present)}")
+    return headings
+
+
+def _heading(cell: str, keys: Collection[str]) -> _Heading:
+    name, unit = split_heading(cell)
+    if _as_key(name) in keys:
+        return _Heading(_as_key(name), unit, False)
+    if (match := _UNCERTAINTY.fullmatch(cell[:200])) and match[2]:
+        return _Heading(_as_key(match[2]), split_heading("u" + match[3])[1], True)
+    if match := _UNCERTAINTY.fullmatch(name[:200]):
+        return _Heading(_as_key(match[1] or match[4] or ""), unit, True)
+    stem, _, suffix = re.sub(r"\s+", "_", name).rpartition("_")
+    if not unit and _as_key(stem) in keys and is_unit_row([suffix]):
+        return _Heading(_as_key(stem), suffix, False)
+    return _Heading(_as_key(name), unit, False)
+
+
+def _as_key(name: str) -> str:
+    return re.sub(r"[\s_-]+", "_", name.strip().lower())
+
+
+def _reading(
+    row: Row, headings: list[_Heading | None], mark: str, u: Mapping[str, Any], check: Callable[[str, Any], None]
+) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    spreads: dict[str, Any] = {}
+    for index, cell in enumerate(row.cells):
+        heading = headings[index] if index < len(headings) else None
+        if cell and heading is None:
+            raise InputError(
+                f"line {row.line}: '{cell[:40]}' is in a column with no heading. Head the column, or check the "
+                "separators; with commas between cells, a decimal comma needs quotes"
+            )
+        if cell and heading and heading.key:
+            (spreads if heading.is_uncertainty else values)[heading.key] = _value(cell, heading, mark)
+    for key in spreads.keys() - values.keys():
+        raise InputError(f"line {row.line}: {key} has an uncertainty but no value. Add the value")
+    for key, value in values.items():
+        spread = spreads.get(key, None if re.search(r"[±(]|\+/?-", str(value)) else u.get(key))
+        if spread is not None:
+            values[key] = {"value": value, **(spread if isinstance(spread, Mapping) else {"u": spread})}
+        try:
+            check(key, values[key])
+        except InputError as error:
+            raise InputError(f"line {row.line}: {key}: {error}") from None
+    return values
+
+
+def _value(cell: str, heading: _Heading, mark: str) -> Any:
+    if heading.key in _TEXT_KEYS:
+        return cell
+    number = standard(cell, mark)
+    if number is None and is_number(cell):
+        return f"{cell} (with the file's decimal mark, '{mark}')"
+    if number is not None and not heading.unit:
+        return int(number) if number.lstrip("+-").isdigit() else float(number)
+    if not heading.unit or (number is None and not re.search(r"[\d)%]$", cell)):
+        return cell
+    value, sign, spread = (number or cell).partition("±")
+    if spread.endswith("%"):
+        return f"{value.strip()} {heading.unit} {sign}{spread}"
+    return cell if cell.endswith("%") else f"{number or cell} {heading.unit}"
