@@ -33,6 +33,11 @@ _PASS_THROUGH = {
     "ViewOp", "DisconnectedGrad", "ZeroGrad", "SpecifyShape", "DeepCopyOp", "CheckAndRaise", "Assert",
     "ScalarFromTensor", "TensorFromScalar",
 }  # fmt: skip
+# Linear in their real inputs, taken together; their whole-number inputs are shapes and indices.
+LINEAR = {
+    *_PASS_THROUGH, "Sum", "DimShuffle", "Join", "Split", "MakeVector", "Alloc", "Reshape", "Subtensor",
+    "AdvancedSubtensor", "AdvancedSubtensor1", "IncSubtensor", "AdvancedIncSubtensor", "AdvancedIncSubtensor1",
+}  # fmt: skip
 
 
 def widen(value: Any) -> Array:

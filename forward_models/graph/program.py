@@ -11,6 +11,7 @@ import numpy as np
 from pytensor.graph.basic import Constant
 
 from .kernels import Kernel, kernel_for, widen
+from .tangents import push_forward
 from .types import Array, Tensor, as_float
 
 _VALUES_PER_CHUNK = 16_384  # keeps temporaries in the processor's cache
@@ -41,6 +42,7 @@ class Program:
         self._slots = {variable: slot for slot, variable in enumerate(inputs)}
         self._fixed: list[Any] = [None] * len(inputs)
         self._steps: list[tuple[Kernel, list[int], list[int]]] = []
+        self._nodes: list[Any] = []
         self._constants: dict[Any, int] = {}
         seen: dict[Any, list[int]] = {}
         for node in nodes_between(inputs, outputs):
@@ -69,6 +71,33 @@ class Program:
             results = self._run([a if a.shape[-1] == 1 else a[..., start : start + count] for a in arguments])
             chunks.append([r if r.shape[-1] == count else np.repeat(r, count, axis=-1) for r in results])
         return chunks[0] if len(chunks) == 1 else [np.concatenate(p, axis=-1) for p in zip(*chunks, strict=True)]
+
+    def jacobian(self, *point: Array, count: int | None = None) -> Array:
+        """The derivatives at one draw: a row for each element of the outputs, a column for each of the inputs.
+
+        With `count`, only the first so many inputs have columns.
+        """
+        sizes = [value.size for value in point[:count]]
+        seeds = np.split(np.eye(sum(sizes)), np.cumsum(sizes)[:-1])
+        values = [*point, *self._fixed[len(point) :]]
+        tangents: dict[int, Array | None] = {
+            slot: seed.reshape(*value.shape[:-1], -1)
+            for slot, (value, seed) in enumerate(zip(point[:count], seeds, strict=False))
+        }
+        with np.errstate(all="ignore"):
+            for node, (kernel, sources, targets), spent in zip(self._nodes, self._steps, self._spent, strict=True):
+                arguments = [values[slot] for slot in sources]
+                result = kernel(*arguments)
+                values[targets[0] : targets[-1] + 1] = [result] if len(targets) == 1 else result
+                pushed = push_forward(node, kernel, arguments, [tangents.get(slot) for slot in sources], Program)
+                tangents.update(zip(targets, pushed, strict=True))
+                tangents.update(dict.fromkeys(spent))
+        blocks = [
+            np.zeros((values[slot].size, sum(sizes))) + (0 if t is None else t.reshape(-1, t.shape[-1]))
+            for slot in self._outputs
+            for t in [tangents.get(slot)]
+        ]
+        return np.vstack([np.zeros((0, sum(sizes))), *blocks])
 
     def _run(self, arguments: list[Array], sizes: list[int] | None = None) -> list[Array]:
         values = arguments + self._fixed[len(arguments) :]
@@ -107,6 +136,7 @@ class Program:
         else:
             self._fixed.extend([None] * len(targets))
             self._steps.append((kernel, arguments, targets))
+            self._nodes.append(node)
         return targets
 
 

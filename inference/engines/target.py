@@ -40,7 +40,7 @@ class Target:
 
     @property
     def prior_mean(self) -> Array:
-        return np.mean(np.where(self.ranged, [self.low, self.high], 0.0), axis=0).reshape(-1)
+        return np.asarray(np.where(self.ranged, [self.low, self.high], 0.0).mean(axis=0))
 
     def physical(self) -> Self:
         """The same posterior with losses held at or above zero."""
