@@ -8,10 +8,9 @@ from .keys import Key
 from .scope import Scope
 from .section import Readings, Section, stack
 
-WALL_KEYS = {
-    "skin_depth": Key("the walls' skin depth at the measuring frequency", "m"),
-    "conductivity": Key("the walls' conductivity", "S/m"),
-}
+# One skin depth cannot serve readings at different frequencies, so a method that has those takes this key alone.
+CONDUCTIVITY_KEYS = {"conductivity": Key("the walls' conductivity", "S/m")}
+WALL_KEYS = {"skin_depth": Key("the walls' skin depth at the measuring frequency", "m"), **CONDUCTIVITY_KEYS}
 
 
 def skin_depth(
@@ -20,9 +19,13 @@ def skin_depth(
     frequency: Tensor,
     calibrated: bool,
     from_q_empty: Callable[[], Tensor] | None = None,
+    calibration: str = "a reading of the empty cavity's Q",
 ) -> Tensor:
-    """The skin depth for each reading. If none is stated and the readings can calibrate it, it is inferred."""
-    options = [*WALL_KEYS, *(["q_empty"] if from_q_empty else [])]
+    """The skin depth for each reading. If none is stated and the readings can calibrate it, it is inferred.
+
+    `calibration` tells the user which readings would.
+    """
+    options = [key for key in WALL_KEYS if key in scope.keys] + (["q_empty"] if from_q_empty else [])
     stated = [key for key in options if any(reading.has(key) for reading in readings)]
     if len(stated) > 1:
         raise _first_with(readings, stated[1]).error(stated[1], f"{stated[0]} gives the wall loss too. Keep one.")
@@ -32,9 +35,9 @@ def skin_depth(
         return guides.skin_depth(frequency, readings.input("conductivity"))
     if stated and from_q_empty:
         return from_q_empty()
-    if not calibrated:
-        remedy = f"Give {' or '.join(options)}, or a reading of the empty cavity's Q."
-        raise scope.error("skin_depth", f"a Q cannot be used without the wall loss. {remedy}")
+    if not calibrated and "conductivity" not in scope.measurement.unknowns:
+        remedy = f"Give {' or '.join(options)}, or {calibration}."
+        raise scope.error(options[0], f"a Q cannot be used without the wall loss. {remedy}")
     conductivity = scope.unknown("conductivity", (1e4, 1e9), "S/m", log=True, start=3e7, local=True, positive=True)
     scope.report("conductivity", conductivity, "S/m", display_unit="MS/m", detail=True, local=True)
     return guides.skin_depth(frequency, conductivity)
