@@ -8,11 +8,10 @@ import numpy as np
 from ..datasets.errors import InputError, suggest
 from ..datasets.measurement import Measurement
 from .analysis import checks
-from .analysis.budget import budget
+from .analysis.budget import budgets
 from .analysis.claims import check_claims, judge
 from .analysis.fit import Fit, branches_of
-from .analysis.linear import linearise
-from .analysis.summary import Summary, element_names, summarise, with_upper_limit
+from .analysis.summary import Interval, Summary, correlation_matrix, summarise, with_upper_limit
 from .binding import Assembly, Method, assemble
 from .engines.sample import Progress, quiet
 from .engines.search import explore
@@ -22,8 +21,6 @@ from .errors import NoTrustworthyResult
 from .methods import method_of
 from .result import Branch, Result
 from .tree import build_tree
-
-_MOST_BUDGETED_ELEMENTS = 64
 
 
 def build_model(measurement: Measurement, *, method: Method | None = None, signed: bool = False) -> Any:
@@ -38,15 +35,16 @@ def infer(
     engine: Engine = "auto",
     draws: int = 4000,
     prob: float = 0.95,
+    interval: Interval = "equal-tailed",
     seed: int = 0,
     progress: Progress = quiet,
 ) -> Result:
-    """Infer a measurement's unknowns, with equal-tailed intervals of probability `prob`.
+    """Infer a measurement's unknowns, with equal-tailed or shortest intervals of probability `prob`.
 
     `method` replaces the built-in method that the measurement names. Raises `InputError` on bad input, and
     `NoTrustworthyResult` if no material in the range gives the readings. Check `Result.ok` and the warnings.
     """
-    check_options(engine, draws, prob, seed)
+    check_options(engine, draws, prob, seed, interval)
     progress("Building the model", 0, 3)
     assembly = assemble(measurement, method or method_of(measurement))
     check_claims(measurement, assembly)
@@ -55,10 +53,12 @@ def infer(
         fit = fit_model(assembly, engine, draws, rng, progress)
     except NoTrustworthyResult as error:
         raise NoTrustworthyResult(f"{measurement.place}{error}") from None
-    return conclude(measurement, fit, prob, seed, rng)
+    return conclude(measurement, fit, prob, seed, rng, interval)
 
 
-def check_options(engine: str, draws: int, prob: float, seed: int) -> None:
+def check_options(engine: str, draws: int, prob: float, seed: int, interval: str = "equal-tailed") -> None:
+    if interval not in get_args(Interval):
+        raise InputError(f"interval: '{interval}' is not a kind of interval. {suggest(interval, get_args(Interval))}")
     if engine not in get_args(Engine):
         raise InputError(f"engine: '{engine}' is not an engine. {suggest(engine, get_args(Engine))}")
     if not 200 <= draws <= 1_000_000:
@@ -106,42 +106,46 @@ def fit_model(
             raise NoTrustworthyResult(
                 f"{name} is not finite over the whole posterior. Narrow the ranges in [unknowns]."
             )
-    return Fit(assembly, signed, physical, signed_draws, physical_draws, linearise(target, signed.mode))
+    return Fit(assembly, signed, physical, signed_draws, physical_draws)
 
 
-def conclude(measurement: Measurement, fit: Fit, prob: float, seed: int, rng: np.random.Generator) -> Result:
+def conclude(
+    measurement: Measurement,
+    fit: Fit,
+    prob: float,
+    seed: int,
+    rng: np.random.Generator,
+    interval: Interval = "equal-tailed",
+) -> Result:
     """Everything that a fit has to say."""
     assembly = fit.assembly
-    signed = _summaries(fit, fit.signed_draws, prob)
-    quantities = _summaries(fit, fit.physical_draws, prob)
+    signed = _summaries(fit, fit.signed_draws, prob, interval)
+    quantities = _summaries(fit, fit.physical_draws, prob, interval)
     for name, report in assembly.reports.items():
         if report.loss is not None:
             quantities[name] = with_upper_limit(quantities[name], signed[name], fit.physical_draws[name], prob)
     masks = branches_of(fit.physical)
     branches = [
-        Branch(float(mask.mean()), _summaries(fit, {k: v[..., mask] for k, v in fit.physical_draws.items()}, prob))
+        Branch(
+            float(mask.mean()),
+            _summaries(fit, {k: v[..., mask] for k, v in fit.physical_draws.items()}, prob, interval),
+        )
         for mask in (masks if len(masks) > 1 else [])
     ]
-    main = fit.signed.sample.branch == 0 if (fit.signed.sample.branch == 0).sum() > 20 else slice(None)
-    budgets = {
-        element: budget(assembly, fit.linear, element, float(variance))
-        for name, draws in fit.signed_draws.items()
-        if draws[..., 0].size <= _MOST_BUDGETED_ELEMENTS
-        for element, variance in zip(
-            element_names(name, draws.shape[:-1]), np.ravel(draws[..., main].var(axis=-1, ddof=1)), strict=True
-        )
-        if element in fit.linear.results
-    }
+    budget, totals = budgets(fit, prob)
     return Result(
         measurement=measurement,
         data=build_tree(fit, rng),
         prob=prob,
+        interval=interval,
         seed=seed,
         quantities=quantities,
         signed=signed,
         branches=branches,
-        budget=budgets,
-        claims=[judge(claim, fit, prob, rng) for claim in measurement.claims],
+        budget=budget,
+        budget_totals=totals,
+        correlation=_correlation(fit),
+        claims=[judge(claim, fit, prob, rng, interval) for claim in measurement.claims],
         priors=assembly.priors,
         assumed=[name for name, quantity in assembly.stated().items() if quantity.basis == "assumed"],
         diagnostics=_diagnostics(fit),
@@ -149,14 +153,20 @@ def conclude(measurement: Measurement, fit: Fit, prob: float, seed: int, rng: np
     )
 
 
-def _summaries(fit: Fit, draws: dict[str, Any], prob: float) -> dict[str, Summary]:
+def _summaries(fit: Fit, draws: dict[str, Any], prob: float, interval: Interval) -> dict[str, Summary]:
     return {
         name: replace(
-            summarise(draws[name], prob, report.unit, report.display_unit, report.detail),
+            summarise(draws[name], prob, report.unit, report.display_unit, report.detail, interval),
             determined=fit.determined(name).tolist(),
         )
         for name, report in fit.assembly.reports.items()
     }
+
+
+def _correlation(fit: Fit) -> dict[str, dict[str, float]]:
+    scalars = {name: draws for name, draws in fit.signed_draws.items() if draws.ndim == 1}
+    matrix = correlation_matrix(np.array(list(scalars.values()))).tolist() if scalars else []
+    return {name: dict(zip(scalars, row, strict=True)) for name, row in zip(scalars, matrix, strict=True)}
 
 
 def _diagnostics(fit: Fit) -> dict[str, Any]:

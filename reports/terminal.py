@@ -1,18 +1,19 @@
 """A result as plain text: a short table, then verdicts and warnings."""
 
-import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from ..inference.analysis.summary import Summary
 from ..inference.result import Result
+from .budget_text import describe_budgets
 from .rounding import rounding_for, upper_limit
 from .symbols import in_display_units, symbol
+from .text import columns as columns
+from .text import paragraph as paragraph
+from .text import printable as printable
 
-_WIDTH = 100
 
-
-def describe(result: Result) -> str:
-    """The text that `cavitybayes infer` prints."""
+def describe(result: Result, budget: bool = False) -> str:
+    """The text that `cavitybayes infer` prints. `budget` adds each result's budget, and their correlations."""
     measurement, diagnostics = result.measurement, result.diagnostics
     title = f"{measurement.title or measurement.name} ({measurement.method})"
     blocks = [title + ("\nSYNTHETIC readings" if measurement.is_synthetic else "")]
@@ -22,6 +23,8 @@ def describe(result: Result) -> str:
         blocks.append(f"Branch {number}, probability {branch.probability:.1%}\n{_table(result, branch.quantities)}")
     if not result.branches:
         blocks.append(_table(result, result.quantities))
+    if budget:
+        blocks += describe_budgets(result)
     blocks += [paragraph(f"{symbol(claim.quantity)}: {claim.verdict}") for claim in result.claims]
     blocks += [paragraph(f"Warning: {warning}") for warning in result.warnings]
     notes = []
@@ -36,20 +39,6 @@ def describe(result: Result) -> str:
     return printable("\n\n".join([*blocks, "\n".join(map(paragraph, notes))]))
 
 
-def paragraph(text: str) -> str:
-    return textwrap.fill(text, _WIDTH, subsequent_indent="  ", break_on_hyphens=False, break_long_words=False)
-
-
-def printable(text: str) -> str:
-    """The text without control characters, which a terminal would obey."""
-    return "".join("\ufffd" if (c < " " and c != "\n") or "\x7f" <= c < "\xa0" else c for c in text.replace("\t", " "))
-
-
-def columns(rows: Sequence[Sequence[str]]) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
-
-
 def plus_minus(summary: Summary) -> str:
     rounding = rounding_for(summary.median, summary.sd)
     text = f"{rounding.digits(summary.median)} ± {rounding.digits(summary.sd)}"
@@ -62,7 +51,8 @@ def interval(summary: Summary) -> str:
 
 
 def _table(result: Result, quantities: dict[str, Summary]) -> str:
-    return columns([["", "median ± sd", f"{100 * result.prob:g}% interval", "", ""], *_rows(result, quantities)])
+    heading = f"{'shortest ' * (result.interval == 'shortest')}{100 * result.prob:g}% interval"
+    return columns([["", "median ± sd", heading, "", ""], *_rows(result, quantities)])
 
 
 def _rows(result: Result, quantities: dict[str, Summary]) -> Iterator[list[str]]:

@@ -10,8 +10,10 @@ from ..engines.modes import Mode
 from ..engines.target import Target
 from ..engines.views import View
 from .fit import Fit, branches_of
+from .summary import element_names
 
 IMPOSSIBLE, SUSPECT = 1e-6, 0.01  # p-values of the best fit
+_NOTABLE_PRIOR_SHARE = 0.1
 
 
 def fit_probability(target: Target, mode: Mode) -> float:
@@ -51,7 +53,8 @@ def losses_are_impossible(fit: Fit) -> bool:
 
 
 def warnings_for(fit: Fit, prob: float) -> list[str]:
-    checks = [_sampling(fit), _misfit(fit, prob), _ambiguity(fit), _ranges(fit), _method(fit), _inputs(fit.assembly)]
+    checks = [_sampling(fit), _misfit(fit, prob), _ambiguity(fit), _priors(fit), _ranges(fit), _method(fit)]
+    checks.append(_inputs(fit.assembly))
     return list(dict.fromkeys(message for check in checks for message in check))
 
 
@@ -95,6 +98,22 @@ def _ambiguity(fit: Fit) -> Iterator[str]:
         ).strip()
     if len(fit.assembly.observations) == 0 and fit.assembly.unknowns:
         yield "There are no readings, so every result is its prior."
+
+
+def _priors(fit: Fit) -> Iterator[str]:
+    """Results that the readings determine, but not without help."""
+    linear = fit.linear
+    for name, report in fit.assembly.reports.items():
+        if report.detail or not fit.determined(name).all():
+            continue
+        element = max(element_names(name, fit.signed_draws[name].shape[:-1]), key=linear.prior_share)
+        if (share := linear.prior_share(element)) > _NOTABLE_PRIOR_SHARE:
+            parts = zip(linear.cause_variances(element), linear.causes, strict=True)
+            source = max((variance, cause.name) for variance, cause in parts if cause.kind == "prior")[1]
+            yield (
+                f"{element} depends on the prior of {source}: priors supply {share:.0%} of its variance. "
+                "Check that its entry in [unknowns] states what is really known."
+            )
 
 
 def _ranges(fit: Fit) -> Iterator[str]:

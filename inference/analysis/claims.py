@@ -1,4 +1,4 @@
-"""Verdicts on published and expected values."""
+"""Verdicts on published and expected values, and on specifications."""
 
 import math
 from collections import defaultdict
@@ -18,6 +18,8 @@ from ..engines import importance
 from ..engines.search import explore
 from ..errors import NoTrustworthyResult
 from .fit import Fit, branches_of
+from .specification import limits_of, probability_within
+from .summary import Interval, correlation_matrix, interval_of
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,8 @@ class BreakEven:
 class Verdict:
     """One claim judged against the signed posterior. `*_within_error` is None if the readings cannot tell.
 
-    Distances are in standard deviations. The last four numbers exist for losses alone.
+    Distances are in standard deviations. `probability_negative` and the three after it exist for losses alone.
+    `probability_conforms` is that of lying `above` and `below` a specification's limits, in the physical view.
     """
 
     quantity: str
@@ -54,6 +57,9 @@ class Verdict:
     upper_limit: float | None = None
     bayes_factor_zero: float | None = None
     bayes_factor_prior: str | None = None
+    below: float | None = None
+    above: float | None = None
+    probability_conforms: float | None = None
 
 
 def check_claims(measurement: Measurement, assembly: Assembly) -> None:
@@ -65,8 +71,10 @@ def check_claims(measurement: Measurement, assembly: Assembly) -> None:
                     f"'{claim.quantity}' is not inferred here. {suggest(claim.quantity, assembly.reports)}"
                 )
             report = assembly.reports[claim.quantity]
-            if not _stated_values(claim, report.unit):
-                raise InputError("a claim needs a 'published' or an 'expected' value")
+            if not _stated_values(claim, report.unit) | limits_of(
+                getattr(claim, "below", None), getattr(claim, "above", None), report.unit
+            ):
+                raise InputError("a claim needs a 'published' or an 'expected' value, or a limit: 'below' or 'above'")
             if (report.dim is None) != (claim.reading is None):
                 raise InputError("give 'reading', its number, if and only if the quantity has a value per reading")
         except InputError as error:
@@ -80,25 +88,36 @@ def _stated_values(claim: Claim, unit: str) -> dict[str, float]:
     return {role: value.value for role, value in values.items()}
 
 
-def judge(claim: Claim, fit: Fit, prob: float, rng: np.random.Generator) -> Verdict:
+def judge(
+    claim: Claim, fit: Fit, prob: float, rng: np.random.Generator, interval: Interval = "equal-tailed"
+) -> Verdict:
     report = fit.assembly.reports[claim.quantity]
     if (claim.reading or 0) > len(fit.signed_draws[claim.quantity]):
         raise InputError(f"claims: {claim.quantity} has no reading {claim.reading}.")
     index = ... if claim.reading is None else claim.reading - 1
     name = claim.quantity if claim.reading is None else f"{claim.quantity}[{claim.reading}]"
     draws, determined = fit.signed_draws[claim.quantity][index], bool(fit.determined(claim.quantity)[index])
-    factor = conversion(report.display_unit, report.unit)[0]
+    factor, offset = conversion(report.display_unit, report.unit)
 
     def show(value: float, digits: int = 8) -> str:
-        return f"{value / factor:.{digits}g} {report.display_unit}".strip()
+        return f"{(value - offset) / factor:.{digits}g} {report.display_unit}".strip()
 
     numbers: dict[str, Any] = {}
     sentences = [] if determined else ["The readings do not determine it, so no value can be judged."]
-    for role, value in _stated_values(claim, report.unit).items():
+    numbers |= (limits := limits_of(getattr(claim, "below", None), getattr(claim, "above", None), report.unit))
+    if limits and determined:
+        conforms = numbers["probability_conforms"] = probability_within(
+            fit.physical_draws[claim.quantity][index], limits
+        )
+        wanted = " and ".join(f"{side} {show(limit)}" for side, limit in limits.items())
+        sentences.append(f"The chance that it is {wanted} is {_chance(conforms, len(draws))}.")
+    if not (values := _stated_values(claim, report.unit)):
+        return Verdict(name, " ".join(sentences), **numbers)
+    for role, value in values.items():
         numbers[role] = value
         if not determined:
             continue
-        within, distance, on_main_branch = _locate(value, draws, branches_of(fit.signed), prob)
+        within, distance, on_main_branch = _locate(value, draws, branches_of(fit.signed), prob, interval)
         flip = _break_even(fit, name, value, prob) if on_main_branch else None
         numbers |= {f"{role}_within_error": within, f"{role}_distance": distance, f"{role}_break_even": flip}
         where = f"{abs(distance):.2g} sd {'above' if distance > 0 else 'below'} the estimate"
@@ -112,7 +131,7 @@ def judge(claim: Claim, fit: Fit, prob: float, rng: np.random.Generator) -> Verd
         limit = float(np.quantile(fit.physical_draws[claim.quantity][index], prob))
         negative = float(np.mean(draws < 0))
         numbers |= {"probability_negative": negative, "upper_limit": limit}
-        chance = f"{negative:.1%}" if negative >= 1e-3 else "under 0.1%"
+        chance = _chance(negative, len(draws))
         bound = f"{show(limit, digits=3)} at {100 * prob:g}%"
         sentences.append(f"The chance of a negative estimate is {chance}; the loss is below {bound}.")
         if determined and (evidence := _bayes_factor_zero(fit, report.loss, rng)):
@@ -128,11 +147,21 @@ def judge(claim: Claim, fit: Fit, prob: float, rng: np.random.Generator) -> Verd
     return Verdict(name, " ".join(sentences), **numbers)
 
 
-def _locate(value: float, draws: Array, branches: list[Array], prob: float) -> tuple[bool, float, bool]:
+def _chance(probability: float, draws: int) -> str:
+    """A percentage that claims no more than the draws can show."""
+    least = max(1e-3, 3 / draws)
+    if least <= probability <= 1 - least:
+        return f"{probability:.1%}"
+    return f"under {least:.1%}" if probability < least else f"over {1 - least:.1%}"
+
+
+def _locate(
+    value: float, draws: Array, branches: list[Array], prob: float, interval: Interval
+) -> tuple[bool, float, bool]:
     """Judge on the nearest credible branch: the gap between two branches is not within error."""
     credible = [branches[0]] + [mask for mask in branches[1:] if mask.mean() > 1 - prob]
     distances = [float((value - np.median(draws[mask])) / (draws[mask].std() or math.ulp(1))) for mask in credible]
-    intervals = [np.quantile(draws[mask], [(1 - prob) / 2, (1 + prob) / 2]) for mask in credible]
+    intervals = [interval_of(draws[mask], prob, interval) for mask in credible]
     nearest = int(np.argmin(np.abs(distances)))
     return any(low <= value <= high for low, high in intervals), distances[nearest], nearest == 0
 
@@ -143,9 +172,9 @@ def _partners(fit: Fit, name: str, draws: Array) -> list[str]:
     if fit.assembly.reports[name].detail or len(branches_of(fit.signed)) > 1:
         return []
     return [
-        f"It correlates at {r:.2f} with {other}: the readings fix little more than one combination of the two."
+        f"It correlates at {r:.3f} with {other}: the readings fix little more than one combination of the two."
         for other in others
-        if abs(r := np.corrcoef(draws, fit.signed_draws[other])[0, 1]) > 0.98
+        if abs(r := correlation_matrix(np.array([draws, fit.signed_draws[other]]))[0, 1]) > 0.98
     ]
 
 
@@ -153,7 +182,7 @@ def _break_even(fit: Fit, name: str, value: float, prob: float) -> BreakEven | N
     linear = fit.linear
     if name not in linear.results or not (variance := linear.variance(name)):
         return None
-    needed = float((value - linear.values[linear.results.index(name)]) / special.ndtri((1 + prob) / 2)) ** 2
+    needed = float((value - linear.value(name)) / special.ndtri((1 + prob) / 2)) ** 2
     parts, kinds = linear.contributions(name), defaultdict(list)
     for cause in linear.causes:
         if cause.kind == "reading":

@@ -1,13 +1,14 @@
 """A sampled model: what every analysis starts from."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ...forward_models.graph import Array
 from ..binding import Assembly
 from ..engines.views import View
-from .linear import Linearisation
+from .linear import Linearisation, linearise
 from .summary import element_names
 
 # A result is undetermined when more than this share of its variance comes from priors.
@@ -24,7 +25,10 @@ class Fit:
     physical: View
     signed_draws: dict[str, Array]
     physical_draws: dict[str, Array]
-    linear: Linearisation
+
+    @cached_property
+    def linear(self) -> Linearisation:
+        return linearise(self.signed.target, self.signed.mode)
 
     def determined(self, name: str) -> Array:
         shape = self.signed_draws[name].shape[:-1]
