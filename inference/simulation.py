@@ -13,6 +13,7 @@ from ..datasets.quantity import Quantity
 from ..datasets.units import conversion
 from ..forward_models.graph import Array
 from .binding import Method, assemble
+from .binding.build import prepare
 from .binding.records import Observation
 from .engines.target import Target
 from .methods import method_of
@@ -33,55 +34,91 @@ def simulate(
     """
     if seed < 0:
         raise InputError("seed: choose a whole number of zero or more.")
-    truth = {**measurement.truth, **(truth or {})}
-    target = Target(assemble(measurement, method or method_of(measurement)))
-    rng = np.random.default_rng(seed)
-    point = true_point(target, truth, measurement.place, rng if noise else None)
-    readings = copy.deepcopy(measurement.readings)
-    for observation, values in zip(
-        target.assembly.observations, draw_readings(target, point, rng if noise else None), strict=True
-    ):
-        _check_replaceable(observation, values, measurement)
-        for position, stated, value in zip(observation.readings, observation.quantities, values, strict=True):
-            readings[position][observation.key] = _restate(stated, observation, value)
+    simulator = Simulator(measurement, method or method_of(measurement))
+    synthetic, _ = simulator.run({**measurement.truth, **(truth or {})}, np.random.default_rng(seed), float(noise))
     source = f"Synthetic readings (seed {seed})" if noise else "Synthetic, noise-free readings"
-    return measurement.replace(readings=readings, truth=truth, synthetic=True, source=source, claims=[], path=None)
+    return synthetic.replace(source=source)
 
 
-def true_point(target: Target, truth: Mapping[str, Any], place: str, rng: np.random.Generator | None) -> Array:
+class Simulator:
+    """Any number of simulations of one measurement. A method that fits a series brings its own `simulate`."""
+
+    def __init__(self, measurement: Measurement, method: Method) -> None:
+        self.method, self.measurement = method, measurement
+        self.target = Target(assemble(measurement, method))
+        if not hasattr(method, "simulate"):
+            self.measurement = prepare(measurement, method)
+            parts = [part for o in self.target.assembly.observations for part in (o.predicted, o.mu, o.sigma)]
+            self._program = self.target.program(parts + [r.tensor for r in self.target.assembly.reports.values()])
+
+    def run(
+        self, truth: Mapping[str, Any], rng: np.random.Generator, spread: float = 1.0
+    ) -> tuple[Measurement, dict[str, Array]]:
+        """A synthetic measurement whose errors are `spread` times as large as stated, and the true results."""
+        if own := getattr(self.method, "simulate", None):
+            synthetic, reports = own(self.measurement, truth, rng, spread), self.target.assembly.reports
+            results = {
+                name: _true_values(name, truth[name], r.unit, "") for name, r in reports.items() if name in truth
+            }
+        else:
+            synthetic, results = self._replace_readings(truth, rng, spread)
+        return synthetic.replace(truth=dict(truth), synthetic=True, claims=[], path=None), results
+
+    def draw_truth(self, rng: np.random.Generator) -> dict[str, Any]:
+        """A value of each ranged unknown from its prior."""
+        physical = self.target.physical()
+        point = physical.draw_prior(1, rng)
+        return {
+            name: [f"{value!r} {unknown.unit}" for value in values.tolist()]
+            for name, unknown in physical.assembly.unknowns.items()
+            if not unknown.is_noise
+            for coordinates in [point[physical.rows[unknown.rv], 0]]
+            for values in [coordinates if unknown.tensor is unknown.rv else np.exp(coordinates)]
+        }
+
+    def _replace_readings(
+        self, truth: Mapping[str, Any], rng: np.random.Generator, spread: float
+    ) -> tuple[Measurement, dict[str, Array]]:
+        target, assembly = self.target, self.target.assembly
+        point = true_point(target, truth, self.measurement.place, rng if spread else None, spread)
+        values = [value[..., 0] for value in self._program(*target.values(point))]
+        readings = copy.deepcopy(self.measurement.readings)
+        for observation in assembly.observations:
+            predicted, mu, sigma, *values = values
+            error = rng.normal(mu - predicted, spread * np.nan_to_num(abs(sigma))) if spread else 0.0
+            # A Q keeps its relative uncertainty, whatever value stood in its place.
+            drawn = predicted / (1 - error / observation.observed) if observation.reciprocal else predicted + error
+            _check_replaceable(observation, drawn, self.measurement)
+            for position, stated, value in zip(observation.readings, observation.quantities, drawn, strict=True):
+                readings[position][observation.key] = _restate(stated, observation, value)
+        return self.measurement.replace(readings=readings), dict(zip(assembly.reports, values, strict=True))
+
+
+def true_point(
+    target: Target, truth: Mapping[str, Any], place: str, rng: np.random.Generator | None, spread: float = 1.0
+) -> Array:
     """One column with the unknowns at their true values, and the inputs drawn or, without `rng`, as stated."""
     unknowns = {name: unknown for name, unknown in target.assembly.unknowns.items() if not unknown.is_noise}
-    for name in truth.keys() - unknowns.keys():
-        raise InputError(f"{place}truth.{name}: not an unknown with a range. {suggest(name, unknowns)}")
+    for name in truth.keys() - unknowns.keys() - target.assembly.priors.keys():
+        raise InputError(f"{place}truth.{name}: not an unknown of this measurement. {suggest(name, unknowns)}")
     if missing := [name for name in unknowns if name not in truth]:
         raise InputError(f"{place}truth: no true value of {', '.join(missing)}. Give each in a [truth] table.")
-    points = target.draw_prior(100, rng) if rng else target.prior_mean[:, None]
+    points = target.draw_prior(20, rng) if rng else target.prior_mean[:, None]
+    points[~target.ranged] *= spread
     for name, unknown in unknowns.items():
-        rows, raw = target.rows[unknown.rv], truth[name]
-        try:
-            values = np.array([read(item, unknown.unit).value for item in (raw if isinstance(raw, list) else [raw])])
-            if len(values) not in (1, rows.stop - rows.start):
-                raise InputError(f"give one value, or {rows.stop - rows.start}")
-        except InputError as error:
-            raise error.at(f"{place}truth.{name}") from None
+        rows, values = target.rows[unknown.rv], _true_values(name, truth[name], unknown.unit, place)
+        if values.size not in (1, size := rows.stop - rows.start):
+            raise InputError(f"{place}truth.{name}: give one value{f', or {size}' * (size > 1)}.")
         with np.errstate(all="ignore"):
-            points[rows] = (values if unknown.tensor is unknown.rv else np.log(values))[:, None]
+            points[rows] = (values if unknown.tensor is unknown.rv else np.log(values)).reshape(-1, 1)
     return points[:, [int(np.argmax(target.predict(points)[2]))]]
 
 
-def draw_readings(target: Target, point: Array, rng: np.random.Generator | None) -> list[Array]:
-    """Each observation's readings at a point, on the scale of its `observed`."""
-    observations = target.assembly.observations
-    if rng is None:
-        return [value[:, 0] for value in target.evaluate([o.predicted for o in observations], point)]
-    values = target.evaluate([part for o in observations for part in (o.predicted, o.mu, o.sigma)], point)
-    readings = []
-    for index, observation in enumerate(observations):
-        predicted, mu, sigma = (value[:, 0] for value in values[3 * index : 3 * index + 3])
-        error = rng.normal(mu, sigma) - predicted
-        # A Q keeps its relative uncertainty, whatever value stood in its place.
-        readings.append(predicted / (1 - error / observation.observed) if observation.reciprocal else predicted + error)
-    return readings
+def _true_values(name: str, raw: Any, unit: str, place: str) -> Array:
+    try:
+        return np.array([read(item, unit).value for item in raw] if isinstance(raw, list) else read(raw, unit).value)
+    except InputError as error:
+        raise error.at(f"{place}truth.{name}") from None
 
 
 def _check_replaceable(observation: Observation, values: Array, measurement: Measurement) -> None:

@@ -7,6 +7,7 @@ from itertools import zip_longest
 from ...forward_models import guides
 from ...forward_models.graph import Tensor, as_float, evaluate
 from ...forward_models.layered_cavity import Layer
+from . import ambient
 from .keys import Key
 from .scope import Scope
 from .section import Readings, Section, stack
@@ -23,7 +24,7 @@ GUIDE_KEYS = {
     "radius": Key("the cylinder's radius", "m"),
     "width": Key("the rectangular guide's broad side", "m"),
     "frequency": Key("the resonant frequency", "Hz"),
-    "eps_air": Key("the permittivity of the air in the cavity"),
+    **{key: ambient.AMBIENT_KEYS[key] for key in ("eps_air", "expansion", "size_temperature")},
     "thickness": Key("the sample's thickness", "m"),
     "position": Key("the sample's place", choices=("short", "open", "gap", "backing")),
     "gap": Key("the air gap between the end wall and the sample or its backing", "m", "nonnegative"),
@@ -34,7 +35,10 @@ COVER_KEYS = {"cover": Key("known layers on top of the sample, from the sample u
 
 def guide_of(scope: Scope, readings: Readings, with_walls: bool = False, nominal: bool = False) -> guides.Guide:
     """The guide of each reading, as tensors or as `nominal` numbers. Only wall loss needs a rectangle's height."""
-    size = readings.nominal if nominal else readings.input
+
+    def size(key: str) -> Tensor:
+        return readings.nominal(key) if nominal else readings.input(key) * ambient.growth(readings)
+
     if scope.choice("shape") == "cylinder":
         return guides.cylinder(size("radius"))
     return guides.rectangle(size("width"), size("height" if with_walls else "width"))

@@ -14,7 +14,7 @@ from ...forward_models.graph import Array
 def smooth(log_weights: Array) -> tuple[Array, float]:
     """Normalised weights with their upper tail replaced by a fitted one, and that tail's shape k."""
     weights = np.exp(log_weights - log_weights.max())
-    size = math.ceil(min(len(weights) / 5, 3 * math.sqrt(len(weights))))
+    size = math.floor(min(len(weights) / 5, 3 * math.sqrt(len(weights))))
     order = np.argsort(weights)
     tail, cutoff = order[-size:], weights[order[-size - 1]]
     excess = weights[tail] - cutoff

@@ -10,7 +10,7 @@ from ...forward_models import guides
 from ...forward_models import layered_cavity as physics
 from ...forward_models.graph import Tensor, as_float
 from ...forward_models.layered_cavity import Layer
-from ..binding import Key, Readings, Scope, Section, material, walls, waveguide
+from ..binding import Key, Readings, Scope, Section, ambient, material, walls, waveguide
 from ..binding.q_readings import Q_KEYS, has_q, observe_q
 from ..binding.section import stack
 
@@ -19,6 +19,7 @@ summary = "ε and μ of a plate in a TE01n cylinder or TE10n rectangular cavity 
 keys = {
     **waveguide.GUIDE_KEYS,
     **waveguide.COVER_KEYS,
+    **ambient.AMBIENT_KEYS,
     "height": Key("the rectangular guide's narrow side", "m"),
     "half_waves": Key("the number of half waves along the cavity"),
     "length": Key("the fixed length of a cavity that is read by frequency", "m"),
@@ -62,7 +63,7 @@ def _at_fixed_frequency(
         if _is_loaded(reading) != reading.owns("shift"):
             problem = "this key is missing. Give the plunger's shift, or the cavity's length and read the frequency."
             raise reading.error("shift", problem if _is_loaded(reading) else "the empty cavity has none. Remove it.")
-    frequency, eps_air = readings.input("frequency"), readings.input("eps_air", 1.0)
+    frequency, eps_air = readings.input("frequency"), ambient.air(readings)
     half_wave = pi / pt.sqrt(guide.beta_squared(frequency, eps_air))
     layers, level = _stack(readings, sample, half_wave / 2)
     origin, shift_from = as_float(np.zeros(len(readings))), scope.choice("shift_from", "empty")
@@ -88,10 +89,10 @@ def _at_fixed_length(
     for reading in readings:
         if not reading.owns("frequency"):
             raise reading.error("frequency", "with a fixed length, each reading needs its own frequency.")
-    length, half_waves = readings.input("length"), _half_waves(readings)
+    length, half_waves = readings.input("length") * ambient.growth(readings), _half_waves(readings)
     layers, level = _stack(readings, sample, length / (2 * half_waves))
     _check_fit(scope, readings, length - physics.depth(layers))
-    frequency = physics.resonant_frequency(guide, length, half_waves, layers, readings.input("eps_air", 1.0))
+    frequency = physics.resonant_frequency(guide, length, half_waves, layers, ambient.air(readings))
     scope.observe(readings, "frequency", frequency)
     return frequency, length, layers, level
 
@@ -105,7 +106,7 @@ def _observe_losses(
     layers: list[Layer],
     level: int,
 ) -> None:
-    eps_air = readings.input("eps_air", 1.0)
+    eps_air = ambient.air(readings)
 
     def from_q_empty() -> Tensor:
         half_waves = _half_waves(readings)
@@ -131,6 +132,7 @@ def _stack(readings: Readings, sample: Layer, quarter_waves: Tensor) -> tuple[li
     below = [waveguide.layers_below(r, quarter_waves[i]) if loaded[i] else [] for i, r in enumerate(readings)]
     above = [waveguide.known_layers(r, "cover") if loaded[i] else [] for i, r in enumerate(readings)]
     thickness = stack([r.input("thickness") if loaded[i] else 0.0 for i, r in enumerate(readings)])
+    thickness *= ambient.growth(readings, "sample_expansion")
     layers = waveguide.aligned(below)
     return [*layers, replace(sample, thickness=thickness), *waveguide.aligned(above)], len(layers)
 
