@@ -1,0 +1,152 @@
+"""The random-effects model: value = consensus + dark effect + shared errors + own error, by Gibbs sampling."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...forward_models.graph import Array
+
+OUTLIER_DOF = 4.0
+# With fewer sources the reference prior leaves the consensus without a variance.
+FEWEST_FOR_REFERENCE = 4
+_CHAINS, _WARM_UP, _THINNING, _FEWEST_KEPT = 200, 100, 4, 40
+# The dark uncertainty stops at this multiple of every other scale, so that all moments exist.
+_CEILING = 100.0
+
+
+@dataclass(frozen=True)
+class Errors:
+    """Each source's error is `shared` @ z, for standard normal z, plus `own` times a Student t with `dof`."""
+
+    shared: Array
+    own: Array
+    dof: Array  # infinite for a normal error
+
+    @property
+    def u(self) -> Array:
+        return np.asarray(np.sqrt((self.shared**2).sum(axis=1) + self.own**2))
+
+    @property
+    def covariance(self) -> Array:
+        return np.asarray(self.shared @ self.shared.T + np.diag(self.own**2))
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """Draws along the last axis. `deviations` has a row for each source: its degree of equivalence."""
+
+    consensus: Array
+    dark: Array
+    deviations: Array
+    effective_draws: float
+
+
+def prior_median(errors: Errors, dark_scale: float | None) -> float | None:
+    """The median of the half-Cauchy prior on the dark uncertainty, or None for the reference prior."""
+    if dark_scale is None and len(errors.own) < FEWEST_FOR_REFERENCE and errors.own.any():
+        return float(np.median(errors.u))
+    return dark_scale
+
+
+def sample_consensus(
+    values: Array, errors: Errors, median: float | None, outliers: bool, draws: int, rng: np.random.Generator
+) -> Posterior:
+    """The consensus has a flat prior. With `outliers`, dark effects follow a Student t whose sd is `dark`."""
+    origin, scale = np.median(values), max(np.ptp(values), errors.u.max())
+    chains = _Chains(
+        (values - origin) / scale,
+        Errors(errors.shared / scale, errors.own / scale, errors.dof),
+        median and median / scale,
+        OUTLIER_DOF if outliers else math.inf,
+        rng,
+    )
+    chains.advance(_WARM_UP)
+    kept = [chains.advance(_THINNING) for _ in range(max(_FEWEST_KEPT, math.ceil(draws / _CHAINS)))]
+    consensus, dark, deviations = (scale * np.array(part) for part in zip(*kept, strict=True))
+    effective = min(_effective_size(consensus), _effective_size(dark))
+    return Posterior(origin + consensus.ravel(), dark.ravel(), deviations.reshape(-1, len(values)).T, effective)
+
+
+class _Chains:
+    """All chains at once, a row each. Every Student t is a normal whose variance is drawn too."""
+
+    def __init__(
+        self, values: Array, errors: Errors, median: float | None, effect_dof: float, rng: np.random.Generator
+    ) -> None:
+        self.values, self.errors, self.median, self.rng = values, errors, median, rng
+        self.effect_dof = np.full(len(values), effect_dof)
+        self.effect_variance = 1 - 2 / effect_dof
+        self.design = np.column_stack([np.ones(len(values)), errors.shared])
+        self.dark = np.exp(rng.normal(-1, 1, (_CHAINS, 1)))
+        self.own = np.tile(errors.own**2, (_CHAINS, 1))
+        self.spread = np.full_like(self.own, self.effect_variance)  # each effect's variance over dark²
+
+    def advance(self, steps: int) -> tuple[Array, Array, Array]:
+        """The consensus, the dark uncertainty and the degrees of equivalence, after some steps."""
+        for _ in range(steps):
+            self._move_dark()
+            mean, covariance, _ = self._regress(self.dark)
+            noise = np.linalg.cholesky(covariance) @ self.rng.standard_normal((*mean.shape, 1))
+            coefficients = mean + noise[..., 0]
+            self._move_variances(self.values - coefficients @ self.design.T)
+        return coefficients[:, 0], self.dark[:, 0], self._deviations()
+
+    def _variance(self, dark: Array) -> Array:
+        return np.asarray(self.own + dark**2 * self.spread)
+
+    def _regress(self, dark: Array) -> tuple[Array, Array, Array]:
+        """The mean and covariance of the consensus and the shared errors, and the log likelihood without them."""
+        weights = 1 / self._variance(dark)
+        precision = (self.design.T * weights[:, None, :]) @ self.design
+        precision += np.diag(np.arange(self.design.shape[1]) > 0)
+        covariance = np.linalg.inv(precision)
+        mean = (covariance @ ((weights * self.values) @ self.design)[..., None])[..., 0]
+        misfit = (weights * (self.values - mean @ self.design.T) ** 2).sum(axis=1) + (mean[:, 1:] ** 2).sum(axis=1)
+        return mean, covariance, (np.log(weights).sum(axis=1) - np.linalg.slogdet(precision)[1] - misfit) / 2
+
+    def _log_density(self, dark: Array) -> Array:
+        """Of log(dark). The reference prior is the root of the Fisher information."""
+        if self.median is None:
+            prior = np.log(((dark**2 / (self.errors.own**2 + dark**2)) ** 2).sum(axis=1)) / 2
+        else:
+            prior = -np.log(dark / self.median + self.median / dark)[:, 0]
+        allowed = dark[:, 0] < _CEILING * max(1.0, self.median or 0.0)
+        return np.where(allowed, prior + self._regress(dark)[2], -np.inf)
+
+    def _move_dark(self) -> None:
+        # The posterior's width runs from about one, if the sources agree, to 1/√(2n).
+        step = np.exp(self.rng.uniform(-math.log(len(self.values)) / 2, 1, self.dark.shape))
+        proposed = self.dark * np.exp(step * self.rng.standard_normal(self.dark.shape))
+        gain = self._log_density(proposed) - self._log_density(self.dark)
+        self.dark = np.where((gain > -self.rng.exponential(size=_CHAINS))[:, None], proposed, self.dark)
+
+    def _move_variances(self, residuals: Array) -> None:
+        share = self.own / self._variance(self.dark)
+        own_error = self.rng.normal(share * residuals, np.sqrt(self.own * (1 - share)))
+        self.own = self._variances(self.errors.own**2, self.errors.dof, own_error)
+        self.spread = self._variances(self.effect_variance, self.effect_dof, (residuals - own_error) / self.dark)
+
+    def _variances(self, stated: Array | float, dof: Array, errors: Array) -> Array:
+        """A draw of each Student t's variance, given one error from it."""
+        variances, finite = np.full_like(errors, stated), np.isfinite(dof)
+        squares = dof[finite] * variances[:, finite] + errors[:, finite] ** 2
+        variances[:, finite] = squares / self.rng.chisquare(dof[finite] + 1, squares.shape)
+        return variances
+
+    def _deviations(self) -> Array:
+        """Each value less the weighted mean, plus the same difference in a repeat of the whole comparison."""
+        weights = self._regress(self.dark)[1][:, 0] @ self.design.T / self._variance(self.dark)
+        shape = weights.shape
+        is_normal = np.isinf(self.effect_dof[0])
+        effects = self.rng.standard_normal(shape) if is_normal else self.rng.standard_t(self.effect_dof, shape)
+        repeat = self.values + self.dark * math.sqrt(self.effect_variance) * effects
+        repeat += self.rng.normal(0, np.sqrt(self.own))
+        repeat += self.rng.standard_normal((_CHAINS, self.errors.shared.shape[1])) @ self.errors.shared.T
+        return np.asarray(repeat - (weights * repeat).sum(axis=1, keepdims=True))
+
+
+def _effective_size(draws: Array) -> float:
+    """From how the chains' mean ranks differ; `draws` has a column for each chain."""
+    ranks = draws.ravel().argsort().argsort().reshape(draws.shape)
+    return float(min(draws.size, _CHAINS * ranks.var() / ranks.mean(axis=0).var()))
