@@ -19,6 +19,7 @@ class Target:
 
     def __init__(self, assembly: Assembly) -> None:
         self.assembly = assembly
+        self._programs: dict[tuple[Tensor, ...], Program] = {}
         sizes = [math.prod(free.shape) for free in assembly.free]
         self.dim = sum(sizes)
         edges = np.cumsum([0, *sizes])
@@ -59,7 +60,10 @@ class Target:
         return np.asarray(np.clip(points, self.low[:, None], self.high[:, None]))
 
     def program(self, outputs: Sequence[Tensor]) -> Program:
-        return Program(list(self.rows), outputs)
+        key = tuple(outputs)
+        if key not in self._programs:
+            self._programs[key] = Program(list(self.rows), outputs)
+        return self._programs[key]
 
     def values(self, points: Array) -> list[Array]:
         """The value of each free variable."""
