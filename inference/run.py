@@ -171,10 +171,9 @@ def _correlation(fit: Fit) -> dict[str, dict[str, float]]:
 
 def _diagnostics(fit: Fit) -> dict[str, Any]:
     views = (fit.physical, fit.signed)
-    sound = all(view.sample.ok and view.landscape.complete for view in views)
     return {
         **fit.physical.sample.diagnostics,
-        "ok": sound and not checks.losses_are_impossible(fit),
+        "ok": checks.is_trustworthy(fit),
         "ess_min": min(view.sample.diagnostics["ess_min"] for view in views),
         "log_evidence": fit.physical.sample.log_evidence,
         "fit_probability": checks.fit_probability(fit.signed.target, fit.signed.mode),

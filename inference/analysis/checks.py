@@ -52,6 +52,11 @@ def losses_are_impossible(fit: Fit) -> bool:
     return bool(special.chdtrc(1, max(excess, 0.0)) < IMPOSSIBLE)
 
 
+def is_trustworthy(fit: Fit) -> bool:
+    sound = all(view.sample.ok and view.landscape.complete for view in (fit.physical, fit.signed))
+    return sound and not losses_are_impossible(fit)
+
+
 def warnings_for(fit: Fit, prob: float) -> list[str]:
     checks = [_sampling(fit), _misfit(fit, prob), _ambiguity(fit), _priors(fit), _ranges(fit), _method(fit)]
     checks.append(_inputs(fit.assembly))
