@@ -11,13 +11,15 @@ FORMAT = 1
 
 
 class Claim(BaseModel):
-    """A published or an expected value of a result, to be judged."""
+    """A published or an expected value of a result, or the limits of a specification, to be judged."""
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
     quantity: str
     published: Any = None
     expected: Any = None
+    below: Any = None
+    above: Any = None
     reading: int | None = Field(default=None, ge=1, strict=True)
     note: str = ""
 
