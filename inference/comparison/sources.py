@@ -26,6 +26,7 @@ def open_sources(sources: Sources) -> dict[str, Opened]:
         labels, given = [str(label) for label in sources], list(sources.values())
     else:
         given = [sources] if isinstance(sources, str | os.PathLike | Measurement | Result) else list(sources)
+        given = [source for item in given for source in _within(item)]
         labels = [_label(source) for source in given]
     if not given:
         raise InputError("there is nothing to compare. Name two or more sources, or a table of values.")
@@ -69,6 +70,16 @@ def observed_values(result: Result) -> Array:
 def fingerprint(observed: Array) -> str:
     """Equal for the same readings in any order, and empty for none."""
     return " ".join(f"{value:.12g}" for value in np.sort(observed, axis=None))
+
+
+def _within(source: Source) -> list[Source]:
+    """The results in the folder that a batch wrote, or else the source itself."""
+    if not isinstance(source, str | os.PathLike) or not os.path.isdir(source):  # noqa: PTH112 (long names raise)
+        return [source]
+    saved: list[Source] = [path for path in sorted(Path(source).glob("*.nc")) if path.name != "summary.nc"]
+    if not saved:
+        raise InputError(f"{source}: this folder holds no saved results. Name its files one by one.")
+    return saved
 
 
 def _label(source: Source) -> str:

@@ -55,7 +55,10 @@ def read_estimates(path: Path, quantity: str | None, unit: str | None, prob: flo
         label = _cell(row, columns.get("label")) or f"{path.stem} line {row.line}"
         estimates.append(Estimate(Entry(label, stated_summary(value, sd, dof, prob, target, stated)), dof))
     unused = [name for index, (name, _) in enumerate(headings) if index not in columns.values()]
-    return estimates, [f"{path}: these columns are not used: {', '.join(unused)}."] * bool(unused)
+    warnings = [f"{path}: these columns are not used: {', '.join(unused)}."] if unused else []
+    if "status" in names and "method" in names:
+        warnings.append(f"{path}: a batch's summary hides shared inputs and warnings. Compare its folder instead.")
+    return estimates, warnings
 
 
 def _numbers(body: list[Row], columns: dict[str, int], width: int, path: Path) -> dict[str, np.ndarray]:
