@@ -13,7 +13,7 @@ from typing import Any, get_type_hints
 import numpy as np
 from pydantic import TypeAdapter
 
-from ..datasets import InputError, Measurement, load
+from ..datasets import InputError, Measurement, data_files, load
 from ..datasets.writing import AnyPath, check_writable, replacing
 from .result import Result
 from .run import infer
@@ -115,7 +115,10 @@ def provenance(result: Result) -> Provenance:
 
 
 def _data_files(measurement: Measurement) -> dict[str, Path]:
-    return {}
+    """By their names in the measurement, which hold wherever its folder is moved."""
+    folder = measurement.locate("")
+    paths = data_files(measurement)
+    return {(path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix(): path for path in paths}
 
 
 def _sha256(path: Path) -> str | None:

@@ -26,17 +26,20 @@ class Rounding:
         return self.digits(value) + self.suffix
 
 
-def rounding_for(value: float, u: float) -> Rounding:
-    """The rounding for a value with this uncertainty. With none, the value keeps six digits."""
+def rounding_for(value: float, u: float, figures: int = 2) -> Rounding:
+    """The rounding that keeps this many figures of a value's uncertainty. With none, the value keeps six."""
+    if not u:
+        return rounding_for(value, abs(value), 6) if value else Rounding(0, 0)
     # Rounding first makes 0.0996 two digits as 0.10, not three as 0.100.
-    leading = Decimal(f"{u:.1e}").adjusted() if u else Decimal(f"{value:.5e}").adjusted() - 4 if value else 1
-    place = leading - 1
-    size = max(Decimal(Rounding(place, 0).digits(value)).adjusted() if value else leading, leading)
+    leading = Context(prec=figures, rounding=ROUND_HALF_EVEN).create_decimal(repr(float(u))).adjusted()
+    place = leading - figures + 1
+    shown = Decimal(Rounding(place, 0).digits(value))
+    size = max(shown.adjusted(), leading) if shown else leading
     return Rounding(place, 0 if size >= -2 and (place <= 0 or size < 6) else size)
 
 
 def upper_limit(limit: float) -> tuple[str, Rounding]:
     """A limit to two digits, rounded up so that it stays true."""
-    limit = float(Rounding(Decimal(repr(limit)).adjusted() - 1, 0).digits(limit, ROUND_CEILING))
+    limit = float(Rounding(Decimal(repr(float(limit))).adjusted() - 1, 0).digits(limit, ROUND_CEILING))
     rounding = rounding_for(limit, limit)
     return rounding.digits(limit), rounding

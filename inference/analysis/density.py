@@ -11,11 +11,11 @@ from ...forward_models.graph import Array
 _BAND_DRAWS = 4000
 
 
-def density(draws: Array, bounded: bool = False) -> tuple[Array, Array]:
-    """A grid and the smoothed density on it. A `bounded` density starts at zero and is not smoothed across it."""
+def density(draws: Array) -> tuple[Array, Array]:
+    """A grid and the smoothed density on it. Draws that are never negative are not smoothed across zero."""
     low, first, third, high = np.quantile(draws, [0.001, 0.25, 0.75, 0.999])
     margin = 0.1 * (high - low) or abs(high) * 1e-12 or 1.0
-    start = max(low - margin, 0.0) if bounded else low - margin
+    start = max(low - margin, 0.0) if draws.min() >= 0 else low - margin
     counts, edges = np.histogram(draws, 400, (start, high + margin))
     step = edges[1] - edges[0]
     # Neighbouring draws lie close even where branches lie far apart, so their spacing sets the smoothing.

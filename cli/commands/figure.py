@@ -1,0 +1,95 @@
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ...datasets import InputError, load
+from ...datasets.errors import suggest
+from ...datasets.writing import check_writable, write_atomically
+from ..output import Draws, Seed, progress_bar
+from ..publishing import Interval, OptionalProb, Quantities, Sources, conclude, given, results_of
+
+_KIND = "posterior, joint, predictive, circle, susceptibility, budget, forest or plan. By default, all that apply."
+
+
+def command(
+    sources: Sources,
+    output: Annotated[
+        Path,
+        typer.Option(help="A .pdf, .svg or .png file for one figure, or a folder for several.", show_default=False),
+    ],
+    kind: Annotated[str | None, typer.Option(help=_KIND)] = None,
+    quantity: Quantities = None,
+    format: Annotated[str | None, typer.Option(help="For a folder: pdf (the default), svg or png.")] = None,
+    seed: Seed = 0,
+    draws: Draws = 4000,
+    prob: OptionalProb = None,
+    interval: Interval = None,
+) -> None:
+    """Draw figures for print: those of one source, or the forest plot of several."""
+    with progress_bar() as progress:
+        from ...reports.figures.catalogue import KINDS
+        from ...reports.figures.style import check_format, render
+
+        if kind not in (None, *KINDS):
+            raise InputError(f"kind: '{kind}' is not a kind of figure. {suggest(kind, KINDS)}")
+        is_file = bool(output.suffix) and not output.is_dir()
+        ending = check_format(output.suffix[1:].lower(), str(output)) if is_file else check_format(format or "pdf")
+        if format not in (None, ending):
+            raise InputError(f"{output}: its ending means {ending}, but --format is {format}. Make them agree.")
+        if is_file:
+            check_writable(output)
+        options = given(seed=seed, draws=draws, prob=prob, interval=interval, progress=progress)
+        subject, drawings = _drawings(sources, kind, quantity or [], options)
+        if is_file and len(drawings) > 1:
+            names = ", ".join(drawing.name for drawing in drawings)
+            raise InputError(
+                f"{output}: there are several figures ({names}). Name a folder, or choose with --kind and --quantity."
+            )
+        files = {output if is_file else output / f"{d.name}.{ending}": render(d.figure(), ending) for d in drawings}
+    if not is_file:
+        _make_folder(output)
+    for path, content in files.items():
+        write_atomically(path, content)
+        print(path)
+    conclude([subject])
+
+
+def _drawings(sources: list[str], kind: str | None, names: list[str], options: dict[str, Any]) -> tuple[Any, list[Any]]:
+    from ...reports.figures import catalogue
+
+    if kind == "forest" or (kind is None and len(sources) > 1):
+        from ...inference.comparison import compare
+
+        if len(names) > 1 or "interval" in options:
+            raise InputError("A forest plot shows one quantity, with equal-tailed intervals. Drop the other options.")
+        comparison = compare(sources, *names, **options)
+        return comparison, [catalogue.forest_drawing(comparison)]
+    if len(sources) > 1 or (kind == "plan" and len(names) > 1):
+        raise InputError(f"--kind {kind} takes one source{' and one quantity' * (kind == 'plan')}. Drop the others.")
+    subject: Any
+    if kind == "plan":
+        from ...inference.planning import plan
+        from ...inference.storage import is_saved, load_result
+
+        measurement = load_result(sources[0]).measurement if is_saved(sources[0]) else load(sources[0])
+        subject = plan(measurement, *names, progress=options["progress"])
+        drawings = list(catalogue.plan_drawings(subject))
+    else:
+        subject = results_of(sources, **options)[0]
+        drawings = [drawing for drawing in catalogue.result_drawings(subject, names) if kind in (None, drawing.kind)]
+    if names and kind != "plan":
+        subjects = [drawing.subject for drawing in drawings if drawing.subject]
+        drawings = [drawing for drawing in drawings if drawing.subject in names]
+        if subjects and (unknown := set(names) - set(subjects)):
+            raise InputError(f"quantity: no such figure shows '{min(unknown)}'. {suggest(min(unknown), subjects)}")
+    if not drawings:
+        raise InputError(f"{sources[0]}: it has no such figure. Leave out --kind and --quantity to get those it has.")
+    return subject, drawings
+
+
+def _make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be made a folder ({error.strerror}). Choose another path.") from None

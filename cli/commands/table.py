@@ -1,0 +1,81 @@
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ...datasets import InputError
+from ...datasets.writing import write_atomically
+from ..output import Draws, Seed, progress_bar
+from ..publishing import Interval, OptionalProb, Quantities, Sources, check_output, conclude, given, results_of
+
+_SUFFIXES = {".tex": "latex", ".md": "markdown", ".csv": "csv", ".xlsx": "xlsx", ".docx": "docx"}
+
+
+def command(
+    sources: Sources,
+    format: Annotated[
+        str | None, typer.Option(help="latex, markdown, csv, xlsx or docx. By default, as --output ends, or markdown.")
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option(help="The file to write. Text goes to standard output without.")
+    ] = None,
+    content: Annotated[
+        list[str] | None, typer.Option(help="results (the default), budget, correlations or comparison. Repeatable.")
+    ] = None,
+    form: Annotated[str, typer.Option(help="concise, as in 2.049(10), plus-minus or asymmetric.")] = "concise",
+    quantity: Quantities = None,
+    unit: Annotated[list[str] | None, typer.Option(help="A result's unit, as in linewidth=mT. Repeatable.")] = None,
+    signed: Annotated[bool, typer.Option("--signed", help="Give losses with their sign, not as upper limits.")] = False,
+    wide: Annotated[bool, typer.Option("--wide", help="Give each sample one row.")] = False,
+    caption: Annotated[str | None, typer.Option(help="Text to put before the caption.")] = None,
+    standalone: Annotated[bool, typer.Option("--standalone", help="Make LaTeX a whole document.")] = False,
+    seed: Seed = 0,
+    draws: Draws = 4000,
+    prob: OptionalProb = None,
+    interval: Interval = None,
+) -> None:
+    """Make tables of results, budgets, correlations or a comparison, for a paper or a test report."""
+    format = _format(format, output)
+    contents, units = content or ["results"], dict(map(_unit, unit or []))
+    if output:
+        check_output(output, sources)
+    with progress_bar() as progress:
+        from ...inference.comparison import compare
+        from ...reports.tables import check_choices, table
+
+        check_choices(format, form, contents, ["comparison"])
+        options = given(seed=seed, draws=draws, prob=prob, progress=progress)
+        subjects: list[Any]
+        if "comparison" not in contents:
+            subjects = results_of(sources, **options, **given(interval=interval))
+        elif len(contents) > 1 or interval or signed:
+            raise InputError("--content comparison takes no other content, and neither --interval nor --signed.")
+        else:
+            subjects, contents = [compare(sources, name, **options) for name in quantity or [None]], ["results"]
+            quantity = None
+    choices: dict[str, Any] = {"form": form, "signed": signed, "wide": wide, "standalone": standalone}
+    made = table(subjects, format, content=contents, quantities=quantity or (), units=units, caption=caption, **choices)
+    if output:
+        write_atomically(output, "\ufeff" + made if format == "csv" else made)  # the mark tells Excel that it is UTF-8
+    else:
+        sys.stdout.write(made)
+    conclude(subjects)
+
+
+def _format(format: str | None, output: Path | None) -> str:
+    implied = _SUFFIXES.get(output.suffix.lower()) if output else None
+    if output and not (format or implied):
+        raise InputError(f"{output}: its ending names no format. Add --format, or end it in {', '.join(_SUFFIXES)}.")
+    if implied and format in _SUFFIXES.values() and format != implied:
+        raise InputError(f"{output}: its ending means {implied}, but --format is {format}. Make them agree.")
+    if format in ("xlsx", "docx") and not output:
+        raise InputError(f"--format {format} is not text. Name a file, as in --output table.{format}.")
+    return format or implied or "markdown"
+
+
+def _unit(item: str) -> tuple[str, str]:
+    name, equals, unit = item.partition("=")
+    if not equals:
+        raise InputError(f"--unit {item}: write a result's name and its unit, as in linewidth=mT.")
+    return name.strip(), unit.strip()

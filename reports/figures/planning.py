@@ -1,0 +1,50 @@
+"""The uncertainty to expect, against one choice of the design."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ...datasets.errors import InputError
+from ..spans import text, with_unit
+from ..symbols import typeset
+from .style import BLUE, GREY, VERMILION, check_name, finish, in_unit, label, new_axes
+
+if TYPE_CHECKING:
+    from ...inference.planning import Plan
+
+
+def planning_curve(plan: "Plan", ax: Axes | None = None, *, input: str | None = None) -> Axes:
+    """The planned result's standard uncertainty against an input, with gaps where the design will not do."""
+    curves = {curve.input: curve for curve in plan.curves}
+    if not curves:
+        raise InputError("this plan varies no input, so it has no curve. Name one with 'vary'.")
+    curve = curves[check_name(input or next(iter(curves)), list(curves), "varied in this plan")]
+    forecast, is_choice = plan.stated[plan.quantity], isinstance(curve.best, str)
+    unit = forecast.display_unit
+
+    def place(value: Any) -> Any:
+        return label(value) if is_choice else in_unit(value, curve.display_unit, curve.unit)
+
+    def spread(u: Any) -> Any:
+        return in_unit(u, unit, forecast.unit) - in_unit(0.0, unit, forecast.unit)
+
+    ax = new_axes(ax)
+    u = spread(np.array(curve.u[plan.quantity], dtype=float))
+    ax.plot(
+        [place(value) for value in curve.values],
+        u,
+        "o" if is_choice else ".-",
+        color=BLUE,
+        markersize=6 if is_choice else 2.5,
+    )
+    ax.axvline(place(curve.stated), color="black", linestyle=":", linewidth=1.2, label="As stated")
+    ax.axvline(place(curve.best), color=VERMILION, linestyle="--", linewidth=1.2, label="Proposed")
+    ax.axhline(spread(plan.target), color=GREY, linestyle="-.", linewidth=0.9, label="Target")
+    ax.set(
+        yscale="log",
+        xlabel=label(with_unit(text(curve.input), curve.display_unit)),
+        ylabel=label(with_unit(text("Standard uncertainty of ", typeset(plan.quantity, unit)), unit)),
+    )
+    ax.tick_params(which="minor", labelsize=7)
+    return finish(ax, stamp="forecast")

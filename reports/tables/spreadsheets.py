@@ -1,0 +1,76 @@
+"""Tables as CSV and xlsx, with numbers as numbers."""
+
+import csv
+import io
+from decimal import Decimal
+from typing import Any
+
+from ..spans import plain
+from .model import Cell, Table, plain_cell
+from .numbers import Number
+
+
+def csv_text(table: Table) -> str:
+    stream = io.StringIO()
+    csv.writer(stream, lineterminator="\n").writerows(map(_field, row) for row in (table.header, *table.rows))
+    return stream.getvalue()
+
+
+def _field(cell: Cell) -> str:
+    if isinstance(cell, Number):
+        return cell.bare()
+    # A spreadsheet would run such text as a formula, and CSV has no other way to say that it is text.
+    content = plain(cell)
+    return "'" + content if content.lstrip().startswith(("=", "+", "-", "@", "＝", "＋", "－", "＠")) else content
+
+
+def xlsx(tables: list[Table]) -> bytes:
+    """A sheet for each table, with its caption and notes below it so that the header is the first row."""
+    from openpyxl import Workbook
+    from openpyxl.styles import Alignment, Border, Font, Side
+    from openpyxl.utils import get_column_letter
+
+    book = Workbook()
+    book.remove(book.active)
+    for table in tables:
+        sheet = book.create_sheet(table.name)
+        for line, row in enumerate((table.header, *table.rows), 1):
+            for column, cell in enumerate(row, 1):
+                _fill(sheet.cell(line, column), cell)
+        widths = [
+            min(60, max(len(plain_cell(c)) for c in cells) + 3) for cells in zip(table.header, *table.rows, strict=True)
+        ]
+        for index, (heading, width) in enumerate(zip(sheet[1], widths, strict=True)):
+            heading.font, heading.border = Font(bold=True), Border(bottom=Side("thin"))
+            heading.alignment = Alignment(horizontal="right" if table.numbers_in(index) else "left")
+            sheet.column_dimensions[get_column_letter(index + 1)].width = width
+        for line, note in enumerate((table.caption, *table.notes), len(table.rows) + 3):
+            _fill(sheet.cell(line, 1), note)
+            sheet.merge_cells(start_row=line, end_row=line, start_column=1, end_column=len(widths))
+            sheet.cell(line, 1).alignment = Alignment(wrap_text=True, vertical="top")
+            sheet.row_dimensions[line].height = 15 * (1 + len(plain(note)) // sum(widths))
+        sheet.freeze_panes = "A2"
+        sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+        sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    stream = io.BytesIO()
+    book.save(stream)
+    return stream.getvalue()
+
+
+def _fill(target: Any, cell: Cell) -> None:
+    from openpyxl.styles import Alignment
+
+    if isinstance(cell, Number):
+        # The format shows the rounded digits, trailing zeros included.
+        cell = cell.with_exponent(cell.exponent + _leading_power(cell)) if cell.exponent else cell
+        places = len(cell.digits.partition(".")[2])
+        target.value = float(cell.bare())
+        target.number_format = "0" + "." * bool(places) + "0" * places + "E+00" * bool(cell.exponent)
+    elif cell:
+        target.value = plain(cell)
+        target.data_type, target.quotePrefix = "s", plain(cell).startswith(("=", "+", "-", "@"))
+        target.alignment = Alignment(horizontal="left", indent=int(target.column > 1))
+
+
+def _leading_power(number: Number) -> int:
+    return Decimal(number.digits).adjusted() if float(number.digits) else 0
