@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from ...datasets.errors import InputError
 from ...forward_models import ferrite as physics
 from ...forward_models.complex_pair import Complex
 from ...forward_models.ferrite import Ferrite
@@ -25,6 +26,10 @@ FERRITE_KEYS = {
     "sample_diameter": Key("the sample's size across the bias", "m"),
     "sample_length": Key("the sample's size along the bias, which is a disc's thickness", "m"),
     "demagnetising_factor": Key("the demagnetising factor along the bias", sign="nonnegative"),
+    "saturation": Key("Ms, or 4πMs in gauss, if it is known", "A/m"),
+    "g_factor": Key("the g factor, if it is known"),
+    "linewidth": Key("ΔH, the full width at half maximum, if it is known", "A/m"),
+    "damping": Key("Gilbert's damping, if it is known"),
     "reference_frequency": Key("the frequency at which ΔH and the damping are quoted", "Hz"),
 }
 G_RANGE = (1.0, 4.0)
@@ -82,18 +87,25 @@ def anisotropy_field(scope: Scope, unit: str, unknown: bool = False) -> Tensor:
 def saturated_ferrite(scope: Scope, frequencies: Iterable[float], unit: str) -> Ferrite:
     """Ms, g and one measure of the loss, with both ΔH and the damping reported."""
     frequency = scope.nominal("reference_frequency", float(np.median(list(frequencies))))
-    saturation = scope.unknown("saturation", (1e2, 2e6), "A/m", log=True, positive=True)
-    g_factor = scope.unknown("g_factor", G_RANGE, positive=True)
+
+    def parameter(key: str, between: tuple[float, float], log: bool = True, local: bool = False) -> Tensor:
+        if scope.has(key):
+            return scope.input(key)
+        return scope.unknown(key, between, FERRITE_KEYS[key].unit, log=log, local=local, positive=True)
+
+    saturation, g_factor = parameter("saturation", (1e2, 2e6)), parameter("g_factor", G_RANGE, log=False)
     width_per_damping = 2 * physics.larmor_field(frequency, g_factor)
-    is_gilbert, stated = scope.choice("material", "gilbert") == "gilbert", scope.measurement.unknowns
-    if "damping" in stated and "linewidth" in stated:
-        raise scope.error("material", "linewidth and damping in [unknowns] state the same loss. Keep one.")
+    is_gilbert = scope.choice("material", "gilbert") == "gilbert"
+    stated = [key for key in ("damping", "linewidth") if scope.has(key) or key in scope.measurement.unknowns]
+    if len(stated) > 1:
+        place = f"{scope.source.place}{'inputs' if scope.has('linewidth') else 'unknowns'}.linewidth"
+        raise InputError(f"{place}: damping states the same loss. Keep one of the two.")
     # Only the measure that does not depend on the frequency belongs to the material.
     if "damping" in stated or (is_gilbert and "linewidth" not in stated):
-        damping = scope.unknown("damping", _DAMPING_RANGE, log=True, positive=True, local=not is_gilbert)
+        damping = parameter("damping", _DAMPING_RANGE, local=not is_gilbert)
         linewidth = damping * width_per_damping
     else:
-        linewidth = scope.unknown("linewidth", _LINEWIDTH_RANGE, "A/m", log=True, positive=True, local=is_gilbert)
+        linewidth = parameter("linewidth", _LINEWIDTH_RANGE, local=is_gilbert)
         damping = linewidth / width_per_damping
     scope.report("saturation", saturation, "A/m", display_unit=magnetisation_unit(unit))
     scope.report("linewidth", linewidth, "A/m", display_unit=unit, local=is_gilbert)

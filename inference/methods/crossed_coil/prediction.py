@@ -1,0 +1,60 @@
+"""The isolator's performance over a band."""
+
+import numpy as np
+import pytensor.tensor as pt
+
+from ....forward_models import crossed_coil as physics
+from ....forward_models.ferrite import Ferrite
+from ....forward_models.graph import Tensor, as_float
+from ...binding import Key, Scope, Section
+from .circuit import response
+
+PREDICT_KEYS = {
+    "from": Key("the band's lowest frequency", "Hz"),
+    "to": Key("the band's highest frequency", "Hz"),
+    "points": Key("the number of frequencies"),
+    "field": Key("the bias field", "A/m", "any"),
+    "merit": Key("the figure of merit that defines the bandwidth"),
+}
+_FEWEST_POINTS, _FEWEST_STEPS_ABOVE = 5, 4
+_REACH = 1.1
+
+
+def predict(scope: Scope, band: Section, sample: Ferrite, axial: Tensor) -> None:
+    """Report curves over the band, their values at its centre, and the width in which the merit is reached."""
+    low, high, count = band.nominal("from"), band.nominal("to"), band.integer("points", 65)
+    if low >= high:
+        raise band.error("to", "it must be above 'from'. Swap them.")
+    if count < _FEWEST_POINTS or count % 2 == 0:
+        raise band.error("points", f"give an odd number from {_FEWEST_POINTS} up, so that one is at the centre.")
+    if scope.readings:
+        read = scope.readings.nominal("frequency")
+        if low < read.min() / _REACH or high > read.max() * _REACH:
+            scope.warn(
+                "The predicted band reaches over 10 % beyond the readings' frequencies, so it rests on the chosen "
+                "law of damping and on an ideal circuit, neither of which they test. Add readings near its ends."
+            )
+    frequency, step = np.linspace(low, high, count, retstep=True)
+    scope.record("band_frequency", frequency, "Hz", dim="band")
+    applied = (scope if scope.has("field") and not band.has("field") else band).input("field")
+    _, s12, s21, _ = response(scope, scope, sample, axial, as_float(frequency), applied * scope.input("field_scale", 1))
+    forward, reverse = physics.loss_in_decibels(s21), physics.loss_in_decibels(s12)
+    merit, level = reverse / forward, band.input("merit", 10.0)
+    for name, curve, unit in [
+        ("insertion_loss", forward, "dB"),
+        ("isolation", reverse, "dB"),
+        ("figure_of_merit", merit, ""),
+    ]:
+        scope.report(name, curve[count // 2], unit, local=True)
+        scope.report(f"{name}_curve", curve, unit, dim="band", detail=True)
+    width = physics.width_above(merit, level, step)
+    scope.report("bandwidth", width, "Hz", display_unit=band.quantity("from").stated_unit, local=True)
+    scope.warn_if(
+        pt.maximum(merit[0], merit[-1]) > level,
+        "The figure of merit is still reached at an end of the predicted band, which cuts the bandwidth. Widen it.",
+    )
+    scope.warn_if(pt.eq(width, 0), "The isolator may not reach the figure of merit anywhere in the predicted band.")
+    scope.warn_if(
+        (width > 0) & (width < _FEWEST_STEPS_ABOVE * step),
+        "The bandwidth may span only a few of the predicted points, so it is coarse. Narrow the band, or add points.",
+    )

@@ -1,0 +1,82 @@
+"""One sweep: a Lorentzian with dispersion mixed in, on a sloping baseline, with correlated noise."""
+
+import numpy as np
+import pytensor.tensor as pt
+
+from ....forward_models import fmr_sweep as physics
+from ....forward_models.graph import Tensor, as_float
+from ...binding import Scope, Section
+from ...errors import NoTrustworthyResult
+from .search import Guess, across, guess
+from .sweep import Sweep
+
+_LEAST_GAIN = 30.0  # the best of all lines fitted to noise alone seldom gains 20
+_AMPLITUDES = ("absorption", "dispersion", "baseline", "baseline_slope")
+_AMPLITUDE_RANGE = (-100.0, 100.0)  # in spans of the signal, whose unit is arbitrary
+_MISFIT = 3.0  # the variance of the residuals within the line, over that of the noise
+
+
+def bind(scope: Scope, sweep: Sweep, field_scale: Tensor, reading: Section) -> None:
+    start, span = guess(sweep), float(np.ptp(sweep.signal))
+    if start.gain < _LEAST_GAIN:
+        raise NoTrustworthyResult(
+            f"{scope.source.place}{sweep.place}: no line stands out from the noise. Check the signal's column, the "
+            "detection and the range of the sweep."
+        )
+    swept, widths = (sweep.field.min(), sweep.field.max()), (sweep.step / 4, 4 * sweep.span)
+    centre = scope.unknown("resonance_field", swept, "A/m", start=start.centre, local=True)
+    width = scope.unknown("linewidth", widths, "A/m", log=True, start=start.linewidth, local=True, positive=True)
+    absorption, dispersion, offset, slope = (
+        scope.unknown(name, _AMPLITUDE_RANGE, start=value / span, local=True)
+        for name, value in zip(_AMPLITUDES, start.amplitudes, strict=True)
+    )
+    if sweep.is_derivative:
+        modulation = reading.input("modulation") if reading.has("modulation") else None
+        line = physics.lock_in(as_float(sweep.field), centre, width, modulation)
+    else:
+        line = physics.lorentzian(as_float(sweep.field), centre, width)
+    mean = (span * dispersion) * line.re - (span * absorption) * line.im + span * offset + span * slope * across(sweep)
+    scores = _observe(scope, sweep, mean, start)
+    for name, value in [("resonance_field", centre), ("linewidth", width)]:
+        scope.report(name, value * field_scale, "A/m", display_unit=sweep.unit, local=True)
+    if sweep.is_derivative:
+        narrower = width * field_scale * physics.PEAK_TO_PEAK
+        scope.report("linewidth_peak_to_peak", narrower, "A/m", display_unit=sweep.unit, local=True)
+    angle = pt.arctan(dispersion / absorption)
+    scope.report("mixing_angle", angle, "rad", display_unit="deg", detail=True, local=True)
+    _warn(scope, sweep, start, centre, width, scores)
+
+
+def _observe(scope: Scope, sweep: Sweep, mean: Tensor, start: Guess) -> Tensor:
+    """Predict each point from the line and the two residuals before it; return the standardised innovations."""
+    span, count = float(np.ptp(sweep.signal)), len(sweep.signal)
+    noise = span * scope.noise("noise", start.noise / span, between=(1e-6, 10.0))
+    first, second = (
+        scope.noise(f"noise_lag_{lag}", value, between=(-0.999, 0.999), log=False)
+        for lag, value in enumerate(start.lags, 1)
+    )
+    residual = sweep.signal - mean
+    later = first * (1 - second) * residual[1:-1] + second * residual[:-2]
+    carried = pt.concatenate([as_float(np.zeros(1)), first * residual[:1], later])
+    # The first two points have less of a past to be predicted from.
+    second_sd = noise / pt.sqrt(1 - second**2)
+    sigma = pt.concatenate([pt.stack([second_sd / pt.sqrt(1 - first**2), second_sd]), noise * np.ones(count - 2)])
+    scope.observe_series("signal", mean + carried, sweep.signal, sigma)
+    scope.record("field", sweep.field, "A/m", dim="signal_point")
+    return (residual - carried) / sigma
+
+
+def _warn(scope: Scope, sweep: Sweep, start: Guess, centre: Tensor, width: Tensor, scores: Tensor) -> None:
+    inside = abs(sweep.field - start.centre) < start.linewidth
+    if min(inside.sum(), (~inside).sum()) >= 10:
+        within, beyond = (pt.mean(scores[np.flatnonzero(part)] ** 2) for part in (inside, ~inside))
+        scope.warn_if(
+            within > _MISFIT * beyond,
+            "The line is not one Lorentzian: the fit misses it by more than the noise, so the intervals are too "
+            "narrow. Look for a second mode, or too large a modulation.",
+        )
+    scope.warn_if(width < 2 * sweep.step, "Fewer than two steps of the field span the line. Sweep in finer steps.")
+    scope.warn_if(
+        (centre - width < sweep.field.min()) | (centre + width > sweep.field.max()),
+        "The sweep ends within ΔH of the line's centre, so the results lean on a straight baseline. Sweep wider.",
+    )

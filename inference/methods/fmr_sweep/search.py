@@ -1,0 +1,76 @@
+"""Where in a sweep the line lies: starting values, and whether there is a line at all."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....forward_models import fmr_sweep as physics
+from ....forward_models.graph import Array
+from .sweep import Sweep
+
+_SEARCH_POINTS = 400  # longer sweeps are searched by their block averages
+
+
+@dataclass(frozen=True)
+class Guess:
+    """`amplitudes` are of the absorption, dispersion, offset and slope. `gain` is twice the log likelihood ratio of
+    the line over the baseline alone, and `lags` are the partial correlations of the noise at one and two points."""
+
+    centre: float
+    linewidth: float
+    amplitudes: Array
+    noise: float
+    lags: tuple[float, float]
+    gain: float
+
+
+def across(sweep: Sweep) -> Array:
+    """The baseline's variable, from −1 to 1."""
+    return np.asarray(2 * (sweep.field - sweep.field.min()) / sweep.span - 1)
+
+
+def guess(sweep: Sweep) -> Guess:
+    blocks = np.arange(0, len(sweep.field), -(-len(sweep.field) // _SEARCH_POINTS))
+    sizes = np.diff(blocks, append=len(sweep.field))
+    field, signal, ramp = (np.add.reduceat(x, blocks) / sizes for x in (sweep.field, sweep.signal, across(sweep)))
+    widths = np.geomspace(2 * sweep.span / len(field), sweep.span, 14)
+    centres = [np.arange(field.min(), field.max(), width / 4) for width in widths]
+    grid = np.array([np.concatenate(centres), np.repeat(widths, [len(row) for row in centres])])
+    centre, width = _best(sweep, field, signal, ramp, grid)
+    ramp = across(sweep)
+    for reach in (0.4, 0.1, 0.025):
+        steps = reach * np.mgrid[-1:1:9j, -1:1:9j].reshape(2, -1)
+        grid = np.array([centre + width * steps[0], width * np.exp(2 * steps[1])])
+        centre, width = _best(sweep, sweep.field, sweep.signal, ramp, grid)
+    design = _design(sweep, sweep.field, ramp, np.array([[centre], [width]]))[0]
+    amplitudes, noise, lags = _regress(design, sweep.signal)
+    gain = 2 * len(ramp) * np.log(_regress(design[:, 2:], sweep.signal)[1] / noise)
+    return Guess(centre, width, amplitudes, noise, lags, float(gain))
+
+
+def _design(sweep: Sweep, field: Array, ramp: Array, grid: Array) -> Array:
+    line = (physics.lock_in if sweep.is_derivative else physics.lorentzian)(field, *grid[..., None])
+    return np.stack(np.broadcast_arrays(-line.im, line.re, 1.0, ramp), axis=-1)
+
+
+def _best(sweep: Sweep, field: Array, signal: Array, ramp: Array, grid: Array) -> tuple[float, float]:
+    """The centre and width in `grid` that leave the least squared residual."""
+    design = _design(sweep, field, ramp, grid)
+    overlap = design.mT @ (signal - signal.mean())[:, None]
+    explained = overlap.mT @ np.linalg.solve(design.mT @ design + 1e-9 * np.eye(4), overlap)
+    centre, width = grid[:, explained.argmax()]
+    return float(centre), float(width)
+
+
+def _regress(design: Array, signal: Array) -> tuple[Array, float, tuple[float, float]]:
+    """Least squares with second-order autoregressive noise: the coefficients, the innovations' sd and the lags."""
+    table, memory = np.column_stack([design, signal]), np.zeros(2)
+    for _ in range(5):
+        white = table[2:] - memory[0] * table[1:-1] - memory[1] * table[:-2]
+        amplitudes = np.linalg.lstsq(white[:, :-1], white[:, -1])[0]
+        residual = signal - design @ amplitudes
+        past = np.column_stack([residual[1:-1], residual[:-2]])
+        memory = np.linalg.lstsq(past, residual[2:])[0]
+    second = float(np.clip(memory[1], -0.9, 0.9))
+    noise = max(float(np.sqrt(np.mean((residual[2:] - past @ memory) ** 2))), 1e-12 * float(np.ptp(signal)))
+    return amplitudes, noise, (float(np.clip(memory[0] / (1 - second), -0.95, 0.95)), second)
