@@ -8,7 +8,9 @@ from typing import Annotated, Any
 import typer
 
 from ..datasets import InputError
-from ..datasets.writing import check_writable
+from ..datasets.writing import check_writable, write_atomically
+
+_SUFFIXES = {".tex": "latex", ".md": "markdown", ".csv": "csv", ".xlsx": "xlsx", ".docx": "docx"}
 
 Sources = Annotated[
     list[str],
@@ -34,6 +36,24 @@ def results_of(sources: Sequence[str], **options: Any) -> list[Any]:
             if options.get(name, saved := getattr(result, name)) != saved:
                 raise InputError(f"{source}: it was saved with --{name} {saved}. Drop --{name}, or infer it again.")
     return results
+
+
+def table_format(format: str | None, output: Path | None) -> str:
+    implied = _SUFFIXES.get(output.suffix.lower()) if output else None
+    if output and not (format or implied):
+        raise InputError(f"{output}: its ending names no format. Add --format, or end it in {', '.join(_SUFFIXES)}.")
+    if implied and format in _SUFFIXES.values() and format != implied:
+        raise InputError(f"{output}: its ending means {implied}, but --format is {format}. Make them agree.")
+    if format in ("xlsx", "docx") and not output:
+        raise InputError(f"--format {format} is not text. Name a file, as in --output table.{format}.")
+    return format or implied or "markdown"
+
+
+def deliver(made: Any, format: str, output: Path | None) -> None:
+    if output:
+        write_atomically(output, "\ufeff" + made if format == "csv" else made)  # the mark tells Excel that it is UTF-8
+    else:
+        sys.stdout.write(made)
 
 
 def check_output(output: Path, sources: Sequence[str]) -> None:

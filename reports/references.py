@@ -24,13 +24,8 @@ class Reference:
 
     @property
     def bibtex(self) -> str:
-        entries = {
-            "author": " and ".join(self.authors),
-            "title": f"{{{self.title}}}",
-            "year": self.year,
-            "note": self.note,
-        }
-        return f"@misc{{{self.key},\n" + "".join(f"  {k} = {{{v}}},\n" for k, v in entries.items() if v) + "}"
+        authors = " and ".join(self.authors)
+        return _bibtex(self.key, author=authors, title=f"{{{self.title}}}", year=self.year, note=self.note)
 
 
 _TRANSLATED = "In Japanese; the title is translated"
@@ -65,4 +60,8 @@ def method_reference(method: str) -> Reference | None:
 
 def software_bibtex(release: str) -> str:
     title = "{cavitybayes}: material properties with credible intervals from resonator measurements"
-    return f"@misc{{cavitybayes,\n  key = {{cavitybayes}},\n  title = {{{title}}},\n  note = {{Software, version {release}}},\n}}"
+    return _bibtex("cavitybayes", key="cavitybayes", title=title, note=f"Software, version {release}")
+
+
+def _bibtex(name: str, **entries: object) -> str:
+    return f"@misc{{{name},\n" + "".join(f"  {key} = {{{value}}},\n" for key, value in entries.items() if value) + "}"

@@ -1,15 +1,22 @@
-import sys
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from ...datasets import InputError
-from ...datasets.writing import write_atomically
 from ..output import Draws, Seed, progress_bar
-from ..publishing import Interval, OptionalProb, Quantities, Sources, check_output, conclude, given, results_of
-
-_SUFFIXES = {".tex": "latex", ".md": "markdown", ".csv": "csv", ".xlsx": "xlsx", ".docx": "docx"}
+from ..publishing import (
+    Interval,
+    OptionalProb,
+    Quantities,
+    Sources,
+    check_output,
+    conclude,
+    deliver,
+    given,
+    results_of,
+    table_format,
+)
 
 
 def command(
@@ -36,7 +43,7 @@ def command(
     interval: Interval = None,
 ) -> None:
     """Make tables of results, budgets, correlations or a comparison, for a paper or a test report."""
-    format = _format(format, output)
+    format = table_format(format, output)
     contents, units = content or ["results"], dict(map(_unit, unit or []))
     if output:
         check_output(output, sources)
@@ -56,22 +63,8 @@ def command(
             quantity = None
     choices: dict[str, Any] = {"form": form, "signed": signed, "wide": wide, "standalone": standalone}
     made = table(subjects, format, content=contents, quantities=quantity or (), units=units, caption=caption, **choices)
-    if output:
-        write_atomically(output, "\ufeff" + made if format == "csv" else made)  # the mark tells Excel that it is UTF-8
-    else:
-        sys.stdout.write(made)
+    deliver(made, format, output)
     conclude(subjects)
-
-
-def _format(format: str | None, output: Path | None) -> str:
-    implied = _SUFFIXES.get(output.suffix.lower()) if output else None
-    if output and not (format or implied):
-        raise InputError(f"{output}: its ending names no format. Add --format, or end it in {', '.join(_SUFFIXES)}.")
-    if implied and format in _SUFFIXES.values() and format != implied:
-        raise InputError(f"{output}: its ending means {implied}, but --format is {format}. Make them agree.")
-    if format in ("xlsx", "docx") and not output:
-        raise InputError(f"--format {format} is not text. Name a file, as in --output table.{format}.")
-    return format or implied or "markdown"
 
 
 def _unit(item: str) -> tuple[str, str]:

@@ -46,7 +46,7 @@ def posterior(result: Result, quantity: str, ax: Axes | None = None, *, unit: st
         ax.axvspan(left, 0, label="Unphysical", **_UNPHYSICAL)
         ax.set_xlim(left=left)
     ax.set(xlabel=quantity_label(quantity, unit), ylabel="Probability density", yticks=[], ylim=(0, None))
-    ax.locator_params(axis="x", nbins=4)
+    ax.locator_params(axis="x", nbins=5)
     return finish(ax, result)
 
 

@@ -1,6 +1,7 @@
 """A result as one self-contained page, and as a fragment for notebooks. Neither holds a script."""
 
 from base64 import b64encode
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -70,10 +71,11 @@ def _opening(result: Result) -> dict[str, Any]:
         if isinstance(summary.upper_limit, float) and summary.determined and not summary.detail
     ]
     signed = result_tables([result], Style(quantities=pressed, signed=True)) if pressed and not result.branches else []
+    caption = text("The same losses with their sign, that is, not held at or above zero.")
     return {
         "result": result,
         "title": title_of(result),
-        "tables": result_tables([result], Style()) + signed,
+        "tables": result_tables([result], Style()) + [replace(table, caption=caption) for table in signed],
         "verdicts": [text(typeset(claim.quantity), ": ", claim.verdict) for claim in result.claims],
     }
 

@@ -10,7 +10,7 @@ from ..spans import Text, listed, percent, text
 from ..symbols import typeset
 from ..tables import numbers
 from ..tables.budgets import budgeted
-from ..tables.model import Cell, Style, Table
+from ..tables.model import Cell, Style, Table, assumed_names
 
 _LONGEST_LIST = 12
 _MOST_READINGS = 200
@@ -112,18 +112,19 @@ def _sentences(result: Result, origin: Provenance) -> Iterator[str | Text]:
     yield f" of cavitybayes {versions['cavitybayes']}, built on PyMC {versions['pymc']}. "
     yield "Each input with a stated uncertainty was a random variable, and the others were taken as exact. "
     if result.assumed:
-        yield f"The uncertainties of {listed(result.assumed)} were assumed, not evaluated. "
+        yield f"The uncertainties of {assumed_names(result)} were assumed, not evaluated. "
     for index, (name, prior) in enumerate(result.priors.items()):
         yield text("; " if index else "The priors were: ", typeset(name), " ", prior.removesuffix(" (default)"))
     yield ". " if result.priors else ""
     sizes = result.data["posterior"].sizes
+    engine, chance = _ENGINES.get(diagnostics["engine"], diagnostics["engine"]), percent(result.prob)
     yield (
-        f"We took {sizes['chain'] * sizes['draw']} posterior draws by {_ENGINES.get(diagnostics['engine'], diagnostics['engine'])} "
-        f"(seed {result.seed}; effective sample size at least {int(diagnostics['ess_min'])}). Results are posterior medians "
-        f"with standard deviations and {result.interval} {percent(result.prob)} credible intervals."
+        f"We took {sizes['chain'] * sizes['draw']} posterior draws by {engine} (seed {result.seed}; effective sample "
+        f"size at least {int(diagnostics['ess_min'])}). Results are posterior medians with standard deviations and "
+        f"{result.interval} {chance} credible intervals."
     )
     if any(element.upper_limit is not None for summary in main.values() for element in summary.elements()):
-        yield f" Losses were held at or above zero, and those consistent with zero are given as {percent(result.prob)} upper limits."
+        yield f" Losses were held at or above zero, and those consistent with zero are given as {chance} upper limits."
     if result.branches:
         yield f" The readings admit {len(result.branches)} separate solutions, which are given one by one."
     if not result.ok:

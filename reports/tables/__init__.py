@@ -48,6 +48,10 @@ def table(
     tables = _build([subjects] if isinstance(subjects, Subject) else list(subjects), contents, style)
     if caption:
         tables[0] = replace(tables[0], caption=text(caption, " ", tables[0].caption))
+    return write(tables, format, standalone)
+
+
+def write(tables: list[Table], format: str, standalone: bool = False) -> str | bytes:
     if format == "latex":
         return latex.render(tables, standalone)
     if format == "markdown":

@@ -73,7 +73,7 @@ def _budget(result: Result, name: str, style: Style) -> Table:
     caption = text(
         "Uncertainty budget of ",
         typeset(name, unit),
-        f" for {title_of(result).rstrip('.')}.",
+        f": {title_of(result).rstrip('.')}.",
         cautions([result]),
         *_legend(unit_text(unit)),
         " It describes the most probable branch." if result.branches else "",
@@ -89,7 +89,8 @@ def _legend(unit: str | Text) -> list[str | Text]:
         text(", in ", unit, ",") if unit else "",
         " is the size of the sensitivity times the standard uncertainty ",
         math("*u*"),
-        ". Shares are of the posterior variance, with losses free to be negative. The basis marks assumed uncertainties.",
+        ". Shares are of the posterior variance, with losses free to be negative.",
+        " The basis marks assumed uncertainties.",
     ]
 
 
@@ -148,7 +149,7 @@ def correlation_tables(results: Sequence[Result], style: Style) -> list[Table]:
     return [
         Table(
             "Correlations",
-            text(f"Correlation coefficients for {title_of(result).rstrip('.')}.", cautions([result]), legend),
+            text(f"Correlation coefficients: {title_of(result).rstrip('.')}.", cautions([result]), legend),
             [text("Quantity"), *map(typeset, chosen)],
             [[typeset(name), *_coefficients(result, name, chosen)] for name in chosen],
         )

@@ -8,6 +8,9 @@ from .model import Cell, Table
 from .numbers import Number
 
 _TAGS = {"italic": "i", "sub": "sub", "sup": "sup"}
+# An underscore inside a word, or a bracket that starts no link, means nothing to Markdown.
+_MEANINGFUL = re.compile(r"[\\`*|$~^@{]|\](?=[(\[:])|(?<![^\W_])_|_(?![^\W_])")
+_BLOCK_START = re.compile(r"^\s*(\d*)([#+=.):-])")
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
 
 
@@ -22,7 +25,8 @@ def markdown(tables: list[Table]) -> str:
             " | ".join(c.rjust(w) if right else c.ljust(w) for c, w, right in zip(row, widths, numeric, strict=True))
             for row in rows
         ]
-        blocks += [_markdown(table.caption), "\n".join(f"| {line} |" for line in lines)]
+        caption = _BLOCK_START.sub(r"\1\\\2", _markdown(table.caption).lstrip())
+        blocks += [caption, "\n".join(f"| {line} |" for line in lines)]
         blocks += [f"Note: {_markdown(note)}" for note in table.notes]
     return "\n\n".join(blocks) + "\n"
 
@@ -30,10 +34,7 @@ def markdown(tables: list[Table]) -> str:
 def _markdown(cell: Cell) -> str:
     parts = []
     for span in cell.typeset() if isinstance(cell, Number) else cell:
-        # An underscore inside a word, or a bracket that starts no link, means nothing to Markdown.
-        escaped = re.sub(
-            r"[\\`*|$~^@{]|\](?=[(\[:]|$)(?<!\d\])|\](?=[(\[])|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", span.text
-        )
+        escaped = _MEANINGFUL.sub(r"\\\g<0>", span.text)
         escaped = re.sub("[&<>]", lambda match: _ENTITIES[match[0]], escaped)
         parts.append(f"<{span.kind}>{escaped.strip()}</{span.kind}>" if span.kind in ("sub", "sup") else escaped)
     return "".join(parts)

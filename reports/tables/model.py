@@ -1,5 +1,7 @@
 """A table before it has a format, and the choices that shape it."""
 
+import re
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
@@ -127,6 +129,12 @@ class Style:
 
 def title_of(result: Result) -> str:
     return result.measurement.title or result.measurement.name
+
+
+def assumed_names(result: Result) -> str:
+    """What has an assumed uncertainty, with the readings of one key counted and not listed."""
+    counts = Counter(re.sub(r"readings\[\d+\]\.(.*)", r"\1 (#)", name) for name in result.assumed)
+    return listed([name.replace("(#)", f"({n} reading{'s' * (n > 1)})") for name, n in counts.items()], 12)
 
 
 def labels_of(results: Sequence[Result]) -> list[str]:

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from ...inference.analysis.summary import Summary
 from ...inference.result import Result
 from ..axes import axis_of
-from ..spans import Text, listed, percent, text, unit_text, with_unit
+from ..spans import Text, percent, text, unit_text, with_unit
 from ..symbols import symbol, typeset
 from . import numbers
-from .model import ASSUMED, Cell, Style, Table, cautions, labels_of, title_of, warning_notes
+from .model import ASSUMED, Cell, Style, Table, assumed_names, cautions, labels_of, title_of, warning_notes
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,7 @@ def _by_element(case: _Case, dim: str, style: Style) -> Table:
         header.insert(1, with_unit(text(axis.name.capitalize()), axis.unit))
         for row, value in zip(rows, axis.values, strict=True):
             row.insert(1, numbers.exact(value))
-    subject = f" by {dim.replace('_', ' ')}" + (f", branch {case.branch}," if case.branch else "")
+    subject = f" by {dim.replace('_', ' ')}" + (f", branch {case.branch}" if case.branch else "")
     caption = _caption([case], [case.result], style, with_ends=False, subject=subject)
     return Table("Results", caption, header, rows, warning_notes([case.result])).with_shared_powers()
 
@@ -152,9 +152,9 @@ def _heading(name: str, unit: str) -> Text:
 def _caption(cases: list[_Case], results: Sequence[Result], style: Style, with_ends: bool, subject: str = "") -> Text:
     first = results[0]
     elements = [element for case in cases for summary in case.summaries.values() for element in summary.elements()]
-    what = f"{len(results)} samples" if len(results) > 1 else title_of(first).rstrip(".")
+    what = f" for {len(results)} samples" if len(results) > 1 else f": {title_of(first).rstrip('.')}"
     methods = ", ".join(dict.fromkeys(result.measurement.method for result in results))
-    parts: list[str | Text] = [f"Results{subject} for {what} ({methods}).", cautions(results)]
+    parts: list[str | Text] = [f"Results{subject}{what} ({methods}).", cautions(results)]
     parts.append(" " + style.legend(first.prob, first.interval, with_ends))
     if style.signed:
         parts.append(" Losses are signed: they are not held at or above zero.")
@@ -170,5 +170,5 @@ def _caption(cases: list[_Case], results: Sequence[Result], style: Style, with_e
         elif len(results) > 1 or (style.wide and not subject):
             parts += [" ", ASSUMED, " marks samples with assumed uncertainties."]
         else:
-            parts.append(f" Assumed uncertainties: {listed(first.assumed)}.")
+            parts.append(f" Assumed uncertainties: {assumed_names(first)}.")
     return text(*parts)
