@@ -1,6 +1,7 @@
 """One measurement, as a file or a Python program states it."""
 
-from pathlib import Path
+from collections.abc import Mapping
+from pathlib import Path, PurePath
 from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
@@ -58,7 +59,7 @@ class Measurement(BaseModel):
 
     def __init__(self, /, **contents: Any) -> None:
         try:
-            super().__init__(**contents)
+            super().__init__(**{key: _written(key, value) for key, value in contents.items()})
         except ValidationError as error:
             place = f"{contents['path']}: " if contents.get("path") else ""
             raise InputError(place + _explain(error)) from None
@@ -84,6 +85,34 @@ class Measurement(BaseModel):
     def replace(self, **changes: Any) -> Self:
         """A copy with some top-level keys replaced."""
         return type(self)(**{**dict(self), **changes})
+
+
+def _written(key: str, value: Any) -> Any:
+    """A part of a measurement from Python in the types that a file can hold, so that it can be saved."""
+    if key == "readings" and isinstance(value, list | tuple):
+        value = [_with_written_sweep(reading, number) for number, reading in enumerate(value, 1)]
+    return value if key == "path" else _plain(value)
+
+
+def _with_written_sweep(reading: Any, number: int) -> Any:
+    if not isinstance(reading, Mapping) or "sweep" not in reading:
+        return reading
+    from .sweeps.inline import as_written
+
+    try:
+        return {**reading, "sweep": as_written(reading["sweep"])}
+    except InputError as error:
+        raise error.at(f"readings[{number}].sweep") from None
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [item if type(item) is float else _plain(item) for item in value]
+    if isinstance(value, PurePath):
+        return value.as_posix()
+    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def _explain(error: ValidationError) -> str:

@@ -15,6 +15,7 @@ from ..text import read_bytes, read_text
 from .numbers import is_number
 
 SIZE_LIMIT = 100_000_000
+WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 MOST_ROWS = 1_000_000
 _COMMENT = re.compile(r"(?:#(?![A-Z/0]+[!?]|N/A)|[!%]|//)+\s*")  # but not a spreadsheet's #DIV/0! or #N/A
 _SEPARATORS = ("\t", ";", "|", " ", ",")
@@ -34,7 +35,7 @@ def read_rows(path: Path, sheet: str | None = None) -> list[Row]:
     """The rows that hold anything."""
     if path.suffix.lower() in (".xlsx", ".xlsm"):
         return _workbook_rows(path, sheet)
-    if path.suffix.lower() in (".xls", ".ods", ".numbers"):
+    if path.suffix.lower() in WORKBOOKS:
         raise InputError(f"{path}: this kind of spreadsheet is not read. Save it as xlsx or CSV.")
     if sheet is not None:
         raise InputError(f"{path}: only an xlsx file has sheets. Remove 'sheet'.")

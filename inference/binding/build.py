@@ -6,6 +6,7 @@ from .assembly import Assembly
 from .keys import Method
 from .scope import Scope
 from .section import Source
+from .sweeps import fit_sweeps
 from .tables import expand_tables
 
 
@@ -17,15 +18,18 @@ def assemble(measurement: Measurement, method: Method, signed: bool = True) -> A
 
 
 def prepare(measurement: Measurement, method: Method) -> Measurement:
-    """The measurement as its method reads it, with a reading for each row of a table. A second call changes nothing."""
-    return expand_tables(measurement, method.keys)
+    """The measurement as its method reads it, with tables expanded and sweeps fitted. A second call changes nothing."""
+    return fit_sweeps(expand_tables(measurement, method.keys), method).measurement
 
 
 def bind(assembly: Assembly, measurement: Measurement, method: Method, prefix: str = "") -> None:
     """Add a measurement to a model. Its own variables' names start with `prefix`."""
-    source = Source(prepare(measurement, method), assembly, prefix)
+    fitted = fit_sweeps(expand_tables(measurement, method.keys), method)
+    source = Source(fitted.measurement, assembly, prefix)
     scope = Scope(source, method.keys)
+    fitted.tell(scope)
     method.bind(scope)
+    fitted.rename(scope)
     scope.finish()
     if not assembly.reports:
         raise InputError(f"{source.place}unknowns: nothing is left to infer. Give at least one unknown a range.")
