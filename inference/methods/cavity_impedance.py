@@ -24,6 +24,7 @@ keys = {
     "width_empty": Key("the empty cavity's full half-power width in plunger travel", "m"),
 }
 _PAIRS = (("x", "y"), ("shift", "width_loaded"))
+_MOST_LOSS = {"eps": 100.0, "mu": 20.0}
 _THIN = 0.5  # |βd|, below which the part of the impedance that depends on ε is under a tenth
 _BROAD = 0.2  # β·width, beyond which the probes' positions move the peak by 1 % of its width and more
 
@@ -34,7 +35,7 @@ def bind(scope: Scope) -> None:
         _check_complete(reading)
     waveguide.check_above_cutoff(scope, readings)
     eps = _response(scope, "eps", "tan_delta_e", (1.0, 100.0), (0.1, 1.0, 10.0))
-    mu = _response(scope, "mu", "tan_delta_m", (-5.0, 20.0), (0.01, 0.1, 0.5, 2.0))
+    mu = _response(scope, "mu", "tan_delta_m", (-2.0, 5.0), (0.01, 0.1, 0.5, 2.0))
     scope.report("chi_real", mu.re - 1, detail=True)
     if "mu_imag" in scope.assembly.reports:
         scope.report("chi_imag", -mu.im, loss=scope.assembly.reports["mu_imag"].loss, detail=True)
@@ -81,7 +82,7 @@ def _response(
         unknown = scope.unknown(tangent, (0.0, 10.0), loss=True, start=(0.01, 0.1, 1.0))
         losses = {tangent: unknown, imag: real * unknown}
     else:
-        unknown = scope.unknown(imag, (0.0, between[1]), loss=True, start=loss_starts)
+        unknown = scope.unknown(imag, (0.0, _MOST_LOSS[symbol]), loss=True, start=loss_starts)
         losses = {imag: unknown, tangent: unknown / real}
     loss, quoted = next(iter(losses)), tangent if by_tangent or tangent in claimed else imag
     for result, tensor in losses.items():

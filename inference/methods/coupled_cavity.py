@@ -130,6 +130,8 @@ def _detuning(scope: Scope, readings: Readings, q_loaded: Tensor) -> Tensor:
         raise InputError(f"{scope.source.place}readings: the Qs are at different frequencies. Give one resonance.")
     resonance = scope.unknown("frequency", between, "Hz", start=peaks[0], positive=True)
     scope.report("frequency", resonance, "Hz", display_unit="MHz")
+    axis = [reading.nominal("frequency") if reading.owns("frequency") else peaks[0] for reading in readings]
+    scope.record("tuned_frequency", np.array(axis), "Hz")
     scope.warn_if(q_loaded < 20, "The loaded Q is so low that the single-resonance model may be wrong by several %.")
     frequency = stack([reading.input("frequency") if reading.owns("frequency") else 0.0 for reading in readings])
     return physics.detuning(frequency, resonance, q_loaded) * (np.array([r.owns("frequency") for r in readings]) * 1.0)
