@@ -42,6 +42,8 @@ def build_tree(fit: Fit, rng: np.random.Generator) -> xr.DataTree:
         "observed_data": _known(observed),
         "constant_data": _known(assembly.constants),
     }
+    for name, unit in assembly.display_units.items():
+        groups["constant_data"][name].attrs["display_units"] = unit
     numbers = {o.dim: np.array(o.readings) + 1 for o in assembly.observations if o.readings}
     for name, group in groups.items():
         counted = {dim: np.arange(1, size + 1) for dim, size in group.sizes.items() if dim not in group.coords}

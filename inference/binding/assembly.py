@@ -35,6 +35,7 @@ class Assembly:
         self.constraints: list[Constraint] = []
         self.groups: list[CorrelatedGroup] = []
         self.constants: dict[str, tuple[str, Array, str]] = {}  # name: dimension, values, unit
+        self.display_units: dict[str, str] = {}
         self.warnings: list[str] = []
         self.conditional_warnings: list[tuple[Tensor, str]] = []
         self.advice: list[str] = []

@@ -140,9 +140,10 @@ class Scope(Section):
             along = self.source.prefix + dim if tensor.ndim else None
             self.assembly.report(name, Report(tensor, unit, display_unit or unit, along, loss, detail))
 
-    def record(self, name: str, values: Array, unit: str = "", dim: str = "reading") -> None:
+    def record(self, name: str, values: Array, unit: str = "", dim: str = "reading", display_unit: str = "") -> None:
         """Keep known values with the result, such as the axis of a plot."""
         self.assembly.constants[self.source.prefix + name] = self.source.prefix + dim, np.asarray(values), unit
+        self.assembly.display_units[self.source.prefix + name] = display_unit or unit
 
     def require(self, margin: Tensor, *, physical_only: bool = False) -> None:
         """Exclude the draws in which `margin` is negative."""

@@ -184,4 +184,6 @@ def stack(values: Sequence[Tensor]) -> Tensor:
     tensors = [as_float(value) for value in values]
     if all(hasattr(tensor, "data") for tensor in tensors):
         return as_float(np.array([tensor.data for tensor in tensors]))
+    if all(tensor is tensors[0] for tensor in tensors):
+        return tensors[0] * np.ones(len(tensors))
     return pt.stack(tensors)

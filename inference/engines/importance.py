@@ -16,15 +16,20 @@ from .target import Target
 _PILOT = 500
 _MOST_PROPOSALS_PER_DRAW = 25
 _PARETO_LIMIT = 0.7
+_MANY_READINGS = 50
 
 
 @dataclass(frozen=True)
 class Weighted:
-    """Proposals with their raw log weights, which average to the evidence."""
+    """Proposals with their raw log weights, which average to the evidence.
+
+    In the signed view the weights include a `tilt`, which gives each branch about its physical probability.
+    """
 
     points: Array
     log_weights: Array
     branch: Array
+    tilt: Array
 
     @property
     def effective(self) -> float:
@@ -38,7 +43,9 @@ class Weighted:
         inside = (view.clip(self.points) == self.points).all(axis=0)
         if any(constraint.physical_only for constraint in view.assembly.constraints):
             inside &= np.isfinite(view.log_density(self.points))
-        return Weighted(self.points, np.where(inside, self.log_weights, -np.inf), self.branch)
+        return Weighted(
+            self.points, np.where(inside, self.log_weights - self.tilt, -np.inf), self.branch, 0 * self.tilt
+        )
 
 
 class Mixture:
@@ -50,9 +57,14 @@ class Mixture:
         self.shares = np.full(len(modes), 1 / len(modes))
         self.overlaps = np.ones((len(modes), len(modes)), dtype=bool)
         self.branch_of = np.zeros(len(modes), dtype=int)
+        self.tilts = np.array([mode.log_passive - modes[0].log_passive for mode in modes])
         if not self.ridges[0].curved:
+            # A curved draw costs a Jacobian, so with many readings a fair straight proposal is the better buy.
+            costly = len(target.observed) > _MANY_READINGS
             self._tune(rounds=2, enough=0.6)
-            if self.efficiency > 0.6:
+            if costly and 0.03 < self.efficiency <= 0.6:
+                self._tune(rounds=4, enough=0.6)
+            if self.efficiency > (0.25 if costly else 0.6):
                 return
             self.ridges = [Ridge(target, modes[0], curved=True)]
         self._tune(rounds=14, enough=0.65)
@@ -60,7 +72,8 @@ class Mixture:
     def draw(self, count: int) -> Weighted:
         counts = np.maximum(np.round(self.shares * count).astype(int), 20)
         points, parts, origin = self._propose(counts)
-        return Weighted(points, self._log_weights(points, parts), self.branch_of[origin])
+        branch = self.branch_of[origin]
+        return Weighted(points, self._log_weights(points, parts) + self.tilts[branch], branch, self.tilts[branch])
 
     def _propose(self, counts: Array) -> tuple[Array, Array, Array]:
         """Points, each ridge's part of the mixture's log density at them, and the ridge that drew each."""
@@ -88,7 +101,7 @@ class Mixture:
                 belonging = np.nan_to_num(parts - np.logaddexp.reduce(parts, axis=0), nan=-np.inf)
             touching = np.array([(belonging[:, origin == i] > -7).any(axis=1) for i in range(len(parts))])
             self.overlaps = touching | touching.T | np.eye(len(parts), dtype=bool)
-            mass = np.exp(belonging) @ _normalised(log_weights)
+            mass = np.exp(belonging) @ _normalised(log_weights + self.tilts[origin])
             self.shares = 0.95 * mass + 0.05 / len(mass) if mass.any() else self.shares
             own = [log_weights + part for part in belonging]
             efficiencies = np.array([effective_size(_normalised(weights)) / size for weights in own])
@@ -112,7 +125,7 @@ def weigh(
     for curved in (False, True):
         mixture = Mixture(target, modes, rng, curved)
         weighted = mixture.draw(math.ceil(1.1 * wanted / max(mixture.efficiency, 0.3)))
-        if mixture.ridges[0].curved or (weighted.effective > wanted / 2 and smooth(weighted.log_weights)[1] < 0.5):
+        if mixture.ridges[0].curved or (weighted.effective > wanted / 3 and smooth(weighted.log_weights)[1] < 0.6):
             break
     while (room := _MOST_PROPOSALS_PER_DRAW * draws - len(weighted.branch)) > 0 and 0 < weighted.effective < wanted:
         progress("Drawing", int(weighted.effective), int(wanted))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg
+from scipy import linalg, special
 
 from ...forward_models.graph import Array
 from .target import LOG_ROOT_TWO_PI, Target, stratified_uniform
@@ -15,7 +15,11 @@ _SCORE_STEP, _RANGE_STEP = 1e-3, 1e-7
 
 @dataclass(frozen=True)
 class Mode:
-    """A maximum and the Gaussian around it. `jacobian` is of the standardised residuals, per prior sd."""
+    """A maximum and the Gaussian around it. `jacobian` is of the standardised residuals, per prior sd.
+
+    `log_passive` is the log chance that its losses are not negative. `log_evidence` includes it, because lifting
+    the bound on losses should widen the passive solutions, and not favour others that need gain.
+    """
 
     point: Array
     jacobian: Array
@@ -23,6 +27,7 @@ class Mode:
     residuals: Array
     chi_squared: float
     log_evidence: float
+    log_passive: float
 
 
 def random_starts(target: Target, count: int, rng: np.random.Generator) -> Array:
@@ -167,8 +172,10 @@ def _describe(target: Target, points: Array) -> list[Mode | None]:
         residuals = error[:, index] / sigma[:, index]
         chi_squared = float(residuals @ residuals + (point[~target.ranged] ** 2).sum())
         volume = np.log(np.diag(cholesky) / target.prior_sd).sum()
-        log_evidence = volume - value[index] - len(residuals) * LOG_ROOT_TWO_PI
-        modes.append(Mode(point, of_mean[index], cholesky, residuals, chi_squared, float(log_evidence)))
+        signed_losses = target.is_loss & (target.low < 0)
+        passive = float(special.log_ndtr(point / np.linalg.norm(cholesky, axis=1))[signed_losses].sum())
+        log_evidence = volume + passive - value[index] - len(residuals) * LOG_ROOT_TWO_PI
+        modes.append(Mode(point, of_mean[index], cholesky, residuals, chi_squared, float(log_evidence), passive))
     return modes
 
 

@@ -195,3 +195,25 @@ def test_truncated_normals_hold_far_into_the_tails(low, high):
     points = truncated.draw(*arguments, scores[None])
     assert points[0] == pytest.approx(exact.ppf(stats.norm.cdf(scores)), rel=1e-8)
     assert truncated.log_density(*arguments, points) == pytest.approx(exact.logpdf(points[0]))
+
+
+class TwoSolutions:
+    """A narrow solution at x = 0.1 with a loss of 0.5, and a wide one at x = 10 that needs a loss of −9.4."""
+
+    name, summary = "two", "a test"
+    keys = {"y": Key("a reading", sign="any"), "z": Key("another", sign="any")}  # noqa: RUF012
+
+    def bind(self, scope):
+        x, loss = scope.unknown("x", (0.01, 30)), scope.unknown("loss", (0, 20), loss=True)
+        scope.observe(scope.readings, "y", abs(pt.log10(x)))
+        scope.observe(scope.readings, "z", loss + x)
+        scope.report("x", x)
+        scope.report("loss", loss, loss="loss")
+
+
+def test_a_solution_that_needs_gain_does_not_capture_the_signed_view():
+    result = infer(Measurement(method="two", readings=[{"y": "1.00(1)", "z": "0.6 ± 3"}]), method=TwoSolutions())
+    odds = 100 * stats.norm.cdf(-9.4 / 3.01) / stats.norm.cdf(0.5 / 3)
+    assert np.mean(result.data.posterior["x"].values > 1) == pytest.approx(odds / (1 + odds), abs=0.015)
+    # By volume alone the wide solution would hold 99 %; its weight here rests on a Gaussian approximation.
+    assert 0.5 < np.mean(result.data["signed"]["x"].values > 1) * (1 + odds) / odds < 2
