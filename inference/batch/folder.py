@@ -8,7 +8,6 @@ from typing import Any
 
 from ...datasets import InputError
 from ...datasets.writing import check_writable, write_atomically
-from ..netcdf import is_netcdf, read_attributes
 from .job import Success
 
 SUMMARY = "summary"
@@ -31,6 +30,8 @@ class Folder:
 
     def finished(self, name: str, fingerprint: str) -> dict[str, Any] | None:
         """The JSON of an earlier result from the same inputs."""
+        from ..netcdf import is_netcdf
+
         text, draws = self._pair(name)
         content = _read_json(text)
         return content if content.get("fingerprint") == fingerprint and is_netcdf(draws) else None
@@ -64,6 +65,8 @@ def _check_replaceable(*paths: Path) -> None:
 
 
 def _is_ours(path: Path) -> bool:
+    from ..netcdf import read_attributes
+
     if path.suffix == ".json":
         return {"format", "quantities", "diagnostics"} <= _read_json(path).keys()
     with suppress(OSError, ValueError):

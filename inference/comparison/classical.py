@@ -24,9 +24,13 @@ def consistency_of(values: Array, errors: Errors, prob: float, like: Summary) ->
     chi_squared = max(float((values - origin) @ pulls), 0.0)
     dark_variance = max((chi_squared - dof) / np.trace(contrast), 0.0)
     widened = np.linalg.solve(covariance + dark_variance * np.eye(len(values)), np.ones(len(values)))
-    mean, widened_mean = (float(origin + np.average(values - origin, weights=w)) for w in (weights, widened))
+    # Negative weights would read a disagreement as a shared input's error, and leave the range of the values.
+    weights, widened = (
+        w / w.sum() for w in (_positive(weights, errors.u**2), _positive(widened, errors.u**2 + dark_variance))
+    )
+    mean, widened_mean = (float(origin + w @ (values - origin)) for w in (weights, widened))
     consistency = Consistency(
-        stated_summary(mean, float(weights.sum() ** -0.5), np.inf, prob, like.unit, like.display_unit),
+        stated_summary(mean, float(weights @ covariance @ weights) ** 0.5, np.inf, prob, like.unit, like.display_unit),
         chi_squared,
         dof,
         float(special.chdtrc(dof, chi_squared)),
@@ -34,6 +38,10 @@ def consistency_of(values: Array, errors: Errors, prob: float, like: Summary) ->
         float(dark_variance**0.5),
     )
     return consistency, pulls / np.sqrt(np.maximum(np.diag(contrast), 1e-15 * np.diag(precision)))
+
+
+def _positive(weights: Array, variances: Array) -> Array:
+    return weights if (weights >= 0).all() else 1 / variances
 
 
 def differences_of(

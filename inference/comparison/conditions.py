@@ -1,5 +1,7 @@
 """Whether measurements were made under like conditions, so that one material should give one value."""
 
+import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 
@@ -10,8 +12,9 @@ from ...datasets.quantity import parse_quantity
 from ..binding.build import prepare
 from ..methods import method_of
 from ..result import Result
+from .estimates import Estimate, elements_of
 
-_FREQUENCY_TOLERANCE = 1e-3  # relative
+_RELATIVE_TOLERANCE = 1e-3
 _TEMPERATURE_TOLERANCE = 1.0  # K
 
 
@@ -23,7 +26,7 @@ def condition_warnings(sources: Mapping[str, Measurement | Result]) -> Iterator[
     )
     if frequencies:
         (low, lowest), (high, highest) = _extremes(frequencies)
-        if highest > lowest * (1 + _FREQUENCY_TOLERANCE):
+        if highest > lowest * (1 + _RELATIVE_TOLERANCE):
             yield (
                 f"The frequencies differ, from {lowest / 1e9:.5g} GHz ({low}) to {highest / 1e9:.5g} GHz ({high}). "
                 "Any change of the material with frequency shows as disagreement."
@@ -40,6 +43,22 @@ def condition_warnings(sources: Mapping[str, Measurement | Result]) -> Iterator[
     synthetic = [label for label, measurement in measurements.items() if measurement.is_synthetic]
     if 0 < len(synthetic) < len(sources):
         yield f"Synthetic readings ({', '.join(synthetic[:5])}) are compared with real ones."
+
+
+def element_warnings(estimates: list[Estimate]) -> Iterator[str]:
+    """Elements are matched by position, so what is recorded there, such as the bias field, must match too."""
+    recorded: dict[str, dict[str, float]] = defaultdict(dict)
+    for estimate in estimates:
+        if estimate.result is None or "constant_data" not in estimate.result.data.children:
+            continue
+        name, index = elements_of(estimate.result)[estimate.quantity]
+        for key, variable in estimate.result.data["constant_data"].data_vars.items():
+            if variable.dims == estimate.result.data["signed"][name].dims[2:]:
+                recorded[str(key)][estimate.entry.label] = float(variable[index])
+    for key, values in recorded.items():
+        (low, lowest), (high, highest) = _extremes(values)
+        if not math.isclose(lowest, highest, rel_tol=_RELATIVE_TOLERANCE):
+            yield f"The compared readings differ in {key}, from {lowest:.5g} ({low}) to {highest:.5g} ({high}), in SI."
 
 
 def _expanded(source: Measurement | Result) -> Measurement:

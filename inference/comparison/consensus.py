@@ -45,7 +45,7 @@ class Posterior:
 def prior_median(errors: Errors, dark_scale: float | None) -> float | None:
     """The median of the half-Cauchy prior on the dark uncertainty, or None for the reference prior."""
     if dark_scale is None and len(errors.own) < FEWEST_FOR_REFERENCE and errors.own.any():
-        return float(np.median(errors.u))
+        return float(np.mean(errors.u**-2) ** -0.5)
     return dark_scale
 
 

@@ -66,11 +66,10 @@ def infer_jointly(
     chance = 1.0 if conflict["probability"] is None else conflict["probability"]
     is_possible = min(chance, result.diagnostics["fit_probability"]) >= checks.IMPOSSIBLE
     if chance < 1 - prob:
+        odds = f"p = {chance:.1g}" if chance > 1e-12 else "p < 1e-12"
         outcome = "the joint intervals may be too narrow" if is_possible else "no one material gives them"
         misfit = checks.describe_misfit(fit.signed.target, fit.signed.mode)
-        first = (
-            f"The measurements conflict (p = {chance:.1g}): {outcome}. {misfit} Quote the consensus of a comparison."
-        )
+        first = f"The measurements conflict ({odds}): {outcome}. {misfit} Quote the consensus of a comparison."
         result = replace(result, warnings=[first, *(told for told in result.warnings if misfit not in told)])
     return replace(
         result,

@@ -1,7 +1,7 @@
 """One set of priors for measurements of one material, whatever order they are given in."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Self
@@ -73,7 +73,17 @@ def reconciled(members: list[Member]) -> tuple[list[Member], list[str]]:
             f"{owner.label} infers {name}, and {member.label} derives it from other unknowns, so one model cannot "
             "share it. Compare them without joint inference."
         )
-    return members, warnings
+    return members, [*warnings, *_left_apart(members)]
+
+
+def _left_apart(members: list[Member]) -> Iterator[str]:
+    inferred = {name for member in members for name in member.material if name in member.alone.reports}
+    for member in members:
+        if "mu_real" in inferred and "eps_real" in member.material and "mu_real" not in member.material:
+            yield f"{member.label} takes no account of μ. For a non-magnetic material, set mu_real = 1 in the others."
+        for name in sorted(inferred):
+            if member.prefix + name in member.alone.reports and not member.alone.reports[member.prefix + name].dim:
+                yield f"{member.label} has a {name} of its own, which is not tied to that of the other measurements."
 
 
 def _in_the_same_terms(members: list[Member]) -> list[Member]:

@@ -24,6 +24,7 @@ from .sources import Opened, Sources, distinct, fingerprint, measurements_of, ob
 
 # The least Bayes factor for each word.
 _STRENGTHS = {150: "very strongly", 20: "strongly", 3: "moderately"}
+_BEYOND_RANGES = 20  # another choice of ranges could reverse a smaller factor
 _REMOVE = "default"
 
 
@@ -152,9 +153,18 @@ def _verdict(best: Candidate, second: Candidate) -> str:
     if best.fit_probability < checks.IMPOSSIBLE and second.fit_probability < checks.IMPOSSIBLE:
         return f"No model fits the readings; '{best.label}' is the least bad."
     for least, word in _STRENGTHS.items():
-        if gain > math.log(least):
+        if gain > math.log(max(least, _BEYOND_RANGES if _uneven_ranges([best, second]) else 0)):
             return f"The readings {word} favour '{best.label}' over '{second.label}' (Bayes factor {factor})."
     return f"The readings do not choose between '{best.label}' and '{second.label}' (Bayes factor {factor})."
+
+
+def _uneven_ranges(models: list[Candidate]) -> list[str]:
+    priors = [model.result.priors for model in models]
+    return [
+        name
+        for name in dict.fromkeys(name for own in priors for name in own)
+        if len({own.get(name) for own in priors}) > 1 and any("uniform" in own.get(name, "") for own in priors)
+    ]
 
 
 def _warnings(ranked: list[Candidate]) -> Iterator[str]:
@@ -163,13 +173,7 @@ def _warnings(ranked: list[Candidate]) -> Iterator[str]:
         if not model.result.ok and model.fit_probability >= checks.IMPOSSIBLE:
             yield f"{model.label} is not trustworthy, so neither is its evidence. {model.result.warnings[0]}"
     yield from (f"{best.label}: {warning}" for warning in best.result.warnings)
-    priors = [model.result.priors for model in ranked]
-    uneven = [
-        name
-        for name in dict.fromkeys(name for own in priors for name in own)
-        if len({own.get(name) for own in priors}) > 1 and any("uniform" in own.get(name, "") for own in priors)
-    ]
-    if uneven:
+    if uneven := _uneven_ranges(ranked):
         yield (
             f"The evidence depends on the range of {', '.join(uneven)}: one that is ten times wider counts ten times "
             "against its model. State in [unknowns] the range that you would have believed beforehand."

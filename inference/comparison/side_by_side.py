@@ -15,8 +15,8 @@ from ..engines.views import Engine
 from ..result import Result
 from ..run import check_options, infer
 from .classical import consistency_of, differences_of
-from .conditions import condition_warnings
-from .consensus import FEWEST_FOR_REFERENCE, OUTLIER_DOF, Errors, prior_median, sample_consensus
+from .conditions import condition_warnings, element_warnings
+from .consensus import FEWEST_FOR_REFERENCE, OUTLIER_DOF, prior_median, sample_consensus
 from .estimates import Estimate, elements_of, estimate_of
 from .joint import infer_jointly
 from .records import Comparison, Consistency, Equivalence
@@ -91,9 +91,10 @@ def compare(
         failures.append(f"The joint result is not trustworthy. {together.warnings[0]}")
     warnings = [
         *failures,
-        *_cautions(values, errors, consistency, dark, prob),
+        *_cautions(values, consistency, dark, prob),
         *unshared,
         *condition_warnings(results),
+        *element_warnings(estimates),
         *unread,
         *(caution for estimate in estimates for caution in estimate.cautions()),
     ]
@@ -180,7 +181,7 @@ def _dark_scale(stated: float | str | None, like: Summary, size: float) -> float
     return scale
 
 
-def _cautions(values: Array, errors: Errors, found: Consistency | None, dark: Summary, prob: float) -> Iterator[str]:
+def _cautions(values: Array, found: Consistency | None, dark: Summary, prob: float) -> Iterator[str]:
     if found is None:
         yield "No uncertainties are stated, so the scatter sets the interval. That misses any error common to all."
     elif found.probability < 1 - prob:
@@ -188,11 +189,6 @@ def _cautions(values: Array, errors: Errors, found: Consistency | None, dark: Su
             f"The sources disagree beyond their stated uncertainties (χ² = {found.chi_squared:.3g}, dof {found.dof}). "
             "Quote the consensus, which allows for that, and not the weighted mean."
         )
-    if (
-        found
-        and not values.min() - errors.u.min() / 10 < found.weighted_mean.median < values.max() + errors.u.min() / 10
-    ):
-        yield "Shared inputs put the weighted mean outside the values: it reads their difference as an input's error."
     if not dark.determined:
         yield (
             f"{len(values)} sources cannot determine the dark uncertainty, so its prior sets much of the consensus "
