@@ -23,7 +23,7 @@ _J0_AT_ZERO_OF_J1 = -0.4027593957025531
 class Place:
     """A field maximum. Each factor is the mean of the squared field over a sample, over its mean in the cavity.
 
-    A rod spans the cavity's `span`, and a sheet its cross-section. `sheet` is None where a sheet would meet both fields.
+    A rod spans the cavity's `span`, and a sheet its cross-section. `sheet` is None if it would meet both fields.
     """
 
     peak: Tensor
@@ -35,7 +35,10 @@ class Place:
 
 @dataclass(frozen=True)
 class Cavity:
-    """The empty cavity's volume, cross-section and wavenumber, the length of a rod across it, and its two maxima."""
+    """The empty cavity's volume, cross-section and wavenumber, the length of a rod across it, and its two maxima.
+
+    `guide_phase` is βl, and `dispersion` (k/β)²: as they grow, the modes of other n come closer.
+    """
 
     volume: Tensor
     section: Tensor
@@ -43,6 +46,8 @@ class Cavity:
     span: Tensor
     electric: Place
     magnetic: Place
+    guide_phase: Tensor = 0.0
+    dispersion: Tensor = 1.0
 
 
 @dataclass(frozen=True)
@@ -65,7 +70,10 @@ def te10n(width: Tensor, height: Tensor, length: Tensor, half_waves: Tensor) -> 
     k_squared = beta_squared + (pi / width) ** 2
     transverse = beta_squared / k_squared
     electric, magnetic = Place(4.0, 4.0, True, 2.0), Place(4 * transverse, 4 * transverse, False, 2 * transverse)
-    return Cavity(width * height * length, width * height, k_squared**0.5, height, electric, magnetic)
+    section = width * height
+    return Cavity(
+        section * length, section, k_squared**0.5, height, electric, magnetic, half_waves * pi, 1 / transverse
+    )
 
 
 def tm010(radius: Tensor, height: Tensor) -> Cavity:
@@ -76,13 +84,15 @@ def tm010(radius: Tensor, height: Tensor) -> Cavity:
 
 
 def te01n(radius: Tensor, length: Tensor, half_waves: Tensor) -> Cavity:
-    """Rods are parallel to the axis. E peaks at 0.481 of the radius, and H on the axis; a sheet meets H at a node of E."""
+    """Rods are parallel to the axis. E peaks at 0.481 of the radius, H on the axis. For H, a sheet is at a node of E."""
     cutoff_squared, section = (FIRST_ZERO_OF_J1 / radius) ** 2, pi * radius**2
     k_squared = cutoff_squared + (half_waves * pi / length) ** 2
     axial = cutoff_squared / k_squared
     on_ring, on_axis = (_PEAK_OF_J1 / _J0_AT_ZERO_OF_J1) ** 2, axial / _J0_AT_ZERO_OF_J1**2
     electric, magnetic = Place(2 * on_ring, on_ring, False, 2.0), Place(2 * on_axis, on_axis, True, 2 * (1 - axial))
-    return Cavity(section * length, section, k_squared**0.5, length, electric, magnetic)
+    return Cavity(
+        section * length, section, k_squared**0.5, length, electric, magnetic, half_waves * pi, 1 / (1 - axial)
+    )
 
 
 def rod(cavity: Cavity, place: Place, radius: Tensor) -> Body:
@@ -117,16 +127,20 @@ def effect(
     """The sample's effect, with `neglected` times the likely size of the second-order terms added.
 
     Those are the sample's own field acting back on it, directly and by way of the walls; the field's fall across it;
-    and its other susceptibility, `other_chi`, in the other field, which is zero only at its centre.
+    the wave that it reflects along the guide; and the field of the other kind, which acts on `other_chi`.
     """
-    size = as_float(cavity.wavenumber * body.size)
-    reach = pt.maximum(-pt.log(size), 1.0) / 2 if body.is_line else 1 / 5
-    feedback = pt.sqrt((reach * size**2) ** 2 + (filling / 2) ** 2)
-    unevenness, stray = size**2 / 4, abs(other_chi) * size**2 / 8
-    first = chi / (chi * body.depolarisation + 1)
-    alpha = (first * (1 + neglected * unevenness) + neglected * stray) / (1 - first * (neglected * feedback))
+    size, first = as_float(cavity.wavenumber * body.size), chi / (chi * body.depolarisation + 1)
     magnitude = pt.sqrt(first.abs_squared() + 1e-30)
-    return Effect(filling * alpha.re / 2, -filling * alpha.im, feedback * magnitude + unevenness + stray / magnitude)
+    reach = pt.maximum(-pt.log(size), 1.0) / 2 if body.is_line else 1 / 5
+    by_walls = filling * (1 + cavity.dispersion) / 4
+    reflected = (cavity.guide_phase * cavity.dispersion * filling * magnitude / 2) ** 2
+    # The other field's energy goes as the square of the flux in the sample, 1 + (1 − N)α.
+    stray, admitted = abs(other_chi) * size**2 / 8, 1 - body.depolarisation
+    feedback = pt.sqrt((reach * size**2) ** 2 + by_walls**2) + stray * admitted**2
+    relative = size**2 / 4 + 2 * stray * admitted + reflected / (3 + 5 * reflected)
+    # In this form the effect grows steadily with χ whatever is `neglected`, so no false second solution appears.
+    alpha = (first * pt.exp(neglected * relative) + neglected * stray) / (1 - first * (neglected * feedback))
+    return Effect(filling * alpha.re / 2, -filling * alpha.im, feedback * magnitude + relative + stray / magnitude)
 
 
 def filling_factor(cavity: Cavity, body: Body) -> Tensor:

@@ -14,9 +14,7 @@ from scipy import special
 
 from ..graph import Array
 
-_PLAIN_SHAPES = 3
 _EDGE_SHAPES = 4
-_EXACT_MODES = 6
 _NODES = 14
 _MODES_PER_THICKNESS = 16
 _FEWEST_MODES, _MOST_MODES = 200, 600
@@ -45,12 +43,15 @@ def overlaps(flange: float, modes: int) -> tuple[Array, Array, Array]:
 
 
 @lru_cache(maxsize=32)
-def aperture(flange: float, thicknesses: tuple[float, ...], modes: int | None = None) -> Aperture:
-    """The reduced problem for sheets of about these thicknesses, between flanges of this radius."""
+def aperture(flange: float, thicknesses: tuple[float, ...], half_waves: int = 1, modes: int | None = None) -> Aperture:
+    """The reduced problem for sheets of about these thicknesses, between flanges of this radius, up to TE01n."""
     modes = modes or int(np.clip(_MODES_PER_THICKNESS / min(thicknesses), _FEWEST_MODES, _MOST_MODES))
     cylinder, gap, overlap = overlaps(flange, modes)
-    shapes = _shapes(cylinder, gap, overlap, min(thicknesses), max(thicknesses))
-    (cylinder, in_cylinder), (gap, in_gap) = _condensed(cylinder, shapes), _condensed(gap, overlap.T @ shapes)
+    # Above TE011 the modes with more rings come close, and each needs a shape of its own.
+    low = 3 if half_waves == 1 else min(6 + half_waves, 20)
+    shapes = _shapes(cylinder, gap, overlap, low, min(thicknesses), max(thicknesses))
+    cylinder, in_cylinder = _condensed(cylinder, shapes, 2 * low)
+    gap, in_gap = _condensed(gap, overlap.T @ shapes, 2 * low)
     return Aperture(cylinder, gap, np.concatenate([in_cylinder, in_gap]))
 
 
@@ -59,10 +60,9 @@ def truncation_error(thickness: float) -> float:
     return float(np.clip(8e-7 / thickness, 4e-5, 2e-4))
 
 
-def _shapes(cylinder: Array, gap: Array, overlap: Array, thinnest: float, thickest: float) -> Array:
-    """The lowest modes, and the chief static responses of all the others to them."""
-    low, responses = _PLAIN_SHAPES, []
-    spread = np.log2(thickest / thinnest)
+def _shapes(cylinder: Array, gap: Array, overlap: Array, low: int, thinnest: float, thickest: float) -> Array:
+    """The `low` lowest modes, and the chief static responses of all the others to them."""
+    responses, spread = [], np.log2(thickest / thinnest)
     for thickness in np.geomspace(0.9 * thinnest, 1.1 * thickest, 2 + int(spread)):
         admittance = np.diag(cylinder) + overlap * (gap * np.tanh(gap * thickness / 2)) @ overlap.T
         response = np.linalg.solve(admittance[low:, low:], admittance[low:, :low])
@@ -71,10 +71,10 @@ def _shapes(cylinder: Array, gap: Array, overlap: Array, thinnest: float, thicke
     return np.block([[np.eye(low), np.zeros((low, edge.shape[1]))], [np.zeros((len(edge), low)), edge]])
 
 
-def _condensed(cutoffs: Array, amplitudes: Array) -> tuple[Array, Array]:
+def _condensed(cutoffs: Array, amplitudes: Array, exact: int) -> tuple[Array, Array]:
     """Fewer cutoffs and their weights, which give the same sum of any admittance that is smooth in log cutoff."""
     weights = amplitudes[:, :, None] * amplitudes[:, None, :]
-    high = cutoffs[_EXACT_MODES:]
+    high = cutoffs[exact:]
     if len(high) <= _NODES:
         return cutoffs, weights
     middle, reach = np.log(high[-1] * high[0]) / 2, np.log(high[-1] / high[0]) / 2
@@ -84,6 +84,6 @@ def _condensed(cutoffs: Array, amplitudes: Array) -> tuple[Array, Array]:
     # Admittances grow in proportion to the cutoff, so it is their ratio to it that is interpolated.
     shares = np.linalg.solve(at_nodes.T, at_modes.T) * high / nodes[:, None]
     return (
-        np.concatenate([cutoffs[:_EXACT_MODES], nodes]),
-        np.concatenate([weights[:_EXACT_MODES], np.tensordot(shares, weights[_EXACT_MODES:], 1)]),
+        np.concatenate([cutoffs[:exact], nodes]),
+        np.concatenate([weights[:exact], np.tensordot(shares, weights[exact:], 1)]),
     )

@@ -12,7 +12,7 @@ from math import pi
 import numpy as np
 import pytensor.tensor as pt
 
-from .. import guides, layered_cavity
+from .. import guides
 from ..constants import SPEED_OF_LIGHT
 from ..graph import Tensor, as_float, find_root
 from ..guides import FIRST_ZERO_OF_J1
@@ -67,7 +67,7 @@ def resonance(
         return cylinder, _Lines(mouth.gap, k_squared * eps, depth, shorted=False)
 
     def mismatch(k_squared: Tensor) -> Tensor:
-        return pt.arctan(_match(mouth, *lines(k_squared))[0] * length / (half_waves * pi))
+        return _bounded(_match(mouth, *lines(k_squared))[0], length, half_waves)
 
     k_squared = find_root(mismatch, *_bracket(length, depth, eps, half_waves, eps_air))
     cylinder, gap = lines(k_squared)
@@ -128,8 +128,25 @@ def _match(mouth: Aperture, cylinder: _Lines, gap: _Lines) -> tuple[Tensor, Tens
 
 def _bracket(length: Tensor, depth: Tensor, eps: Tensor, half_waves: Tensor, eps_air: Tensor) -> tuple[Tensor, Tensor]:
     """Bounds on k². The gap can only lower the mode of the closed cylinder, and must itself stay below cutoff."""
-    layers = [layered_cavity.Layer(length, eps_air), layered_cavity.Layer(2 * depth, eps)]
-    closed = layered_cavity.resonant_frequency(guides.cylinder(1.0), 2 * (length + depth), half_waves, layers, eps_air)
-    high = pt.minimum(1.001 * guides.wavenumber(closed) ** 2, (pi / (2 * depth)) ** 2 / eps)
-    node_at_mouth = (FIRST_ZERO_OF_J1**2 + ((half_waves - 1) * pi / (2 * length)) ** 2) / eps_air
-    return pt.switch(half_waves > 1, node_at_mouth * (1 + 1e-9), high / 2), high
+    cutoff = np.array([FIRST_ZERO_OF_J1])
+
+    def closed(k_squared: Tensor) -> Tensor:
+        lines = _Lines(cutoff, k_squared * eps_air, length, True), _Lines(cutoff, k_squared * eps, depth, False)
+        return _bounded(sum(line.admittance.sum(axis=1) for line in lines), length, half_waves)
+
+    def in_cylinder(phase: Tensor) -> Tensor:
+        return (FIRST_ZERO_OF_J1**2 + (phase / length) ** 2) / eps_air
+
+    radiating = (pi / (2 * depth)) ** 2 / eps
+    node_at_mouth = in_cylinder((half_waves - 1) * (pi / 2)) * (1 + 1e-9)
+    low = pt.switch(half_waves > 1, node_at_mouth, 0.99 * FIRST_ZERO_OF_J1**2 / pt.maximum(eps, eps_air))
+    high = pt.minimum(in_cylinder((half_waves + 0.5) * (pi / 2)), (radiating + FIRST_ZERO_OF_J1**2 / eps) * (1 - 1e-9))
+    high = pt.minimum(1.0002 * find_root(closed, low, high), radiating)
+    # Opening the gap lowers k² by under a third of this span.
+    low = pt.maximum(pt.switch(half_waves > 1, node_at_mouth, 0.0), high / (1.001 + 8 * depth**2 + depth))
+    return low, pt.switch(high > low, high, np.nan)
+
+
+def _bounded(admittance: Tensor, length: Tensor, half_waves: Tensor) -> Tensor:
+    """An admittance as an angle, which the search for its zero finds easier."""
+    return pt.arctan(admittance * length / (half_waves * pi))

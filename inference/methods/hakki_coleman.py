@@ -50,7 +50,7 @@ def bind(scope: Scope) -> None:
                 raise reading.error("plate_radius", "the plates must be wider than the rod. Check the sizes.")
         scope.warn_if(
             pt.exp(-mode.decay * (readings.nominal("plate_radius") - radius)) > _FIELD_AT_RIM,
-            "The field reaches the plates' edge and radiates, which adds to the loss. Use wider plates or a flatter rod.",
+            "The field reaches the plates' edge and radiates, which adds loss. Use wider plates or a flatter rod.",
         )
 
 

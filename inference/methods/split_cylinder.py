@@ -30,6 +30,7 @@ default_coupling = "transmission"
 _EPS_RANGE = (1.0, 200.0)
 _LOW_LOSS_LIMIT = 0.05
 _WIDEST_FLANGE = 2.0  # in radii; a wider one needs more modes, and only a field that draws a warning could reach it
+_WIDEST_SHEET = 40.0  # k√ε times the radius, for modes above TE011
 _BLUNTEST_EDGE = 50e-6
 _FIELD_AT_RIM = 0.01  # of that at the mouth; its square bounds the error in the gap's small share
 
@@ -76,6 +77,12 @@ def bind(scope: Scope) -> None:
         scope.report("q_wall", 1 / wall_loss, detail=True)
         scope.warn_if(eps.tan_delta > _LOW_LOSS_LIMIT, "The loss tangent may be too large for this low-loss model.")
     _check_validity(scope, mode, (flange - 1) * about)
+    if (higher := np.array([reading.integer("half_waves", 1) > 1 for reading in loaded])).any():
+        scope.warn_if(
+            higher * guides.wavenumber(mode.frequency) * pt.sqrt(eps.real) * about > _WIDEST_SHEET,
+            "Too many modes crowd round TE01n in a sheet of so high an ε′: the model's error may exceed its budget. "
+            "Use TE011.",
+        )
 
 
 def predict_frequency(scope: Scope, reading: Section) -> tuple[float, float] | float | None:
@@ -104,12 +111,15 @@ def _mouth(scope: Scope, loaded: Readings, radius: float) -> tuple[physics.Apert
     for reading in loaded:
         if reading.integer("half_waves", 1) % 2 == 0:
             raise reading.error("half_waves", "an even mode has no field in the sheet. Use TE011, TE013 and so on.")
-        if not 1e-4 < reading.nominal("thickness") / radius < 1:
-            problem = f"the model holds from 0.0001 to 1 times the radius, {radius * 1e3:.4g} mm."
+        if not 1e-4 < reading.nominal("thickness") / radius < 0.6:
+            problem = (
+                f"the model holds from 0.0001 to 0.6 times the radius, {radius * 1e3:.4g} mm; a wider gap radiates."
+            )
             raise reading.error("thickness", f"{problem} Check its unit.")
     # The shapes of field hardly depend on these ratios, and rounding lets like measurements share them.
     thicknesses = tuple(sorted({float(f"{ratio:.2g}") for ratio in loaded.nominal("thickness") / radius}))
-    return physics.aperture(round(flange, 3), thicknesses), flange
+    highest = max(reading.integer("half_waves", 1) for reading in loaded)
+    return physics.aperture(round(flange, 3), thicknesses, highest), flange
 
 
 def _edge_radius(scope: Scope, thinnest: float) -> Tensor:

@@ -29,6 +29,7 @@ default_coupling = "transmission"
 
 _EPS_RANGE = (1.0, 300.0)
 _LOSS_RANGE = (0.0, 10.0)
+_LOWEST_Q = 10
 _TUBE_RANGE = (1.0, 15.0)
 
 
@@ -61,6 +62,10 @@ def bind(scope: Scope) -> None:
         wall_loss = mode.wall_loss_per_skin_depth * walls.skin_depth(scope, readings, mode.frequency, calibrated)
         observe_q(scope, readings, wall_loss + mode.inverse_q)
         scope.report("q_wall", 1 / wall_loss, detail=True)
+        scope.warn_if(
+            mode.inverse_q > 1 / _LOWEST_Q,
+            f"At a Q below {_LOWEST_Q}, ε changes within the resonance and other modes overlap it. Use a thinner sample.",
+        )
 
 
 def predict_frequency(scope: Scope, reading: Section) -> tuple[float, float] | float | None:

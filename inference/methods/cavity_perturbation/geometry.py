@@ -26,7 +26,7 @@ _MODE_TOLERANCE = 0.05
 
 
 def cavity(scope: Scope, empty: Section) -> physics.Cavity:
-    """The cavity. Its sizes matter only through the filling factor, so a TM010 cavity's frequency can give its radius."""
+    """The cavity, whose sizes matter only to the filling factor. A TM010 cavity's frequency can give its radius."""
     mode = scope.choice("mode", "TE10n" if scope.has("width") else ... if scope.has("length") else "TM010")
     if mode == "TM010" and not scope.has("radius"):
         return physics.tm010(tm010_rod.empty_frequency(1.0) / empty.nominal("frequency"), scope.input("height"))

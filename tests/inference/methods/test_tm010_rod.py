@@ -1,0 +1,49 @@
+import pytest
+from fixture_files import assert_recovers, assert_refused, edited, quickly, shares
+
+from cavitybayes.datasets import load
+from cavitybayes.inference import infer, simulate
+from support import assert_covers
+
+METHOD = "tm010-rod"
+TRUTH = {"eps_real": 9.8, "tan_delta_e": 1e-3, "radius": "46 mm", "conductivity": "3e7 S/m"}
+
+
+def test_example():
+    result = infer(load(METHOD))
+    assert result.ok and not result.warnings
+    assert_recovers(result, eps_real=9.8, tan_delta_e=1e-3, radius=0.046, conductivity=3e7)
+
+
+def test_round_trip_of_brine_in_a_measured_tube():
+    design = edited(METHOD, ("tube_eps_real.*", ""), ("tube_tan_delta.*", ""))
+    design = design.replace(readings=[*design.readings, {**design.readings[0], "sample": "tube"}])
+    truth = {"eps_real": 65, "tan_delta_e": 1.2, "tube_eps_real": 4.6, "tube_tan_delta": 5e-3}
+    result = quickly(simulate(design, truth, noise=False))
+    assert_recovers(result, **truth)
+    assert not result.warnings
+
+
+def test_coverage():
+    assert_covers(load(METHOD), TRUTH, runs=5)
+
+
+def test_holes_weaken_the_rod():
+    rod = load(METHOD)
+    result = quickly(rod.replace(inputs={**rod.inputs, "hole_correction": "2.0(5) %"}))
+    assert_recovers(result, eps_real=1 + 8.8 / 0.98)
+    assert shares(result, "eps_real")["hole_correction"] > 0.6
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        (r"1.000\(5\) mm", "50 mm", "tube_radius: this does not fit"),
+        (r"1.000\(5\) mm", "0.4 mm", "must exceed rod_radius"),
+        (r"1.0\(2\) %", "1.0(2)", "hole_correction: this is a small share"),
+        ("tube_eps_real.*", "", "tube_eps_real: this key is missing"),
+        (r'"loaded"\nfrequency.*', '"loaded"\nfrequency = "2600(1) MHz"', "conducts like a metal"),
+    ],
+)
+def test_bad_input(old, new, message):
+    assert_refused(edited(METHOD, (old, new)), message)
