@@ -112,4 +112,5 @@ def loss_in_decibels(transmission: Complex) -> Tensor:
 def width_above(curve: Tensor, level: Tensor, step: Tensor) -> Tensor:
     """The total span over which an evenly sampled curve, joined by straight lines, exceeds `level`."""
     left, right = curve[:-1] - level, curve[1:] - level
-    return step * pt.sum((pt.maximum(left, 0) + pt.maximum(right, 0)) / (abs(left) + abs(right)))
+    above, change = pt.maximum(left, 0) + pt.maximum(right, 0), abs(left) + abs(right)
+    return step * pt.sum(above / pt.switch(change > 0, change, 1.0))

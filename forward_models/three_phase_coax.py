@@ -35,7 +35,7 @@ def thin_rods(radius: Tensor, offset: Tensor) -> Line:
     return _line(own - mutual, own + 2 * mutual, 1 / offset - offset)
 
 
-def thick_rods(radius: Tensor, offset: Tensor, charges: int = 8) -> Line:
+def thick_rods(radius: Tensor, offset: Tensor, charges: int = 12) -> Line:
     """A ring of line charges in each rod, with their images in the shield, makes the rods equipotential."""
     angles = 2 * pi * (np.arange(charges) + 0.5) / charges
     radius, offset = as_float(radius), as_float(offset)

@@ -61,8 +61,12 @@ def axial_factor(scope: Scope, default_shape: str | None = None) -> Tensor:
 
 
 def applied_field(scope: Scope, readings: Readings) -> Tensor:
-    scope.record("field", readings.nominal("field"), "A/m")
+    record_field(scope, readings)
     return readings.input("field") * readings.input("field_scale", 1.0)
+
+
+def record_field(scope: Scope, readings: Readings) -> None:
+    scope.record("field", readings.nominal("field"), "A/m", display_unit=written_unit(readings))
 
 
 def written_unit(sections: Iterable[Section], key: str = "field") -> str:

@@ -79,7 +79,7 @@ def _invert(scope: Scope, readings: Readings, axial: Tensor) -> None:
             if not reading.quantity(key).u:
                 raise reading.error(key, 'a reading needs an uncertainty. Write it like "1.25(2) dB" or "31.0(5) deg".')
     if all(reading.has("field") for reading in readings):
-        scope.record("field", readings.nominal("field"), "A/m")
+        ferrite.record_field(scope, readings)
     s21, s12 = (
         Complex(readings.input(f"{way}_loss") * (-log(10) / 20), readings.input(f"{way}_phase")).exp()
         for way in _DIRECTIONS

@@ -47,7 +47,7 @@ def predict(scope: Scope, band: Section, sample: Ferrite, axial: Tensor) -> None
     ]:
         scope.report(name, curve[count // 2], unit, local=True)
         scope.report(f"{name}_curve", curve, unit, dim="band", detail=True)
-    width = physics.width_above(merit, level, step)
+    width = physics.width_above(pt.log(merit), pt.log(level), step)  # the logarithm is the straighter
     scope.report("bandwidth", width, "Hz", display_unit=band.quantity("from").stated_unit, local=True)
     scope.warn_if(
         pt.maximum(merit[0], merit[-1]) > level,

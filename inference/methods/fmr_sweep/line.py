@@ -62,7 +62,7 @@ def _observe(scope: Scope, sweep: Sweep, mean: Tensor, start: Guess) -> Tensor:
     second_sd = noise / pt.sqrt(1 - second**2)
     sigma = pt.concatenate([pt.stack([second_sd / pt.sqrt(1 - first**2), second_sd]), noise * np.ones(count - 2)])
     scope.observe_series("signal", mean + carried, sweep.signal, sigma)
-    scope.record("field", sweep.field, "A/m", dim="signal_point")
+    scope.record("field", sweep.field, "A/m", dim="signal_point", display_unit=sweep.unit)
     return (residual - carried) / sigma
 
 

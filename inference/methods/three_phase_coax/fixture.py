@@ -21,7 +21,7 @@ FIXTURE_KEYS = {
     "sphere_radius": Key("the sample's radius", "m"),
     "sample_volume": Key("the sample's volume", "m^3"),
 }
-_SMALLEST_GAP = 0.25  # in rod radii; 24 line charges hold 0.1 % down to here
+_SMALLEST_GAP = 0.25  # in rod radii; 32 line charges hold 0.01 % down to here
 
 
 def frequency_and_filling(scope: Scope, readings: Readings) -> tuple[Tensor, Array, Tensor]:
@@ -58,7 +58,7 @@ def _charges(scope: Scope) -> int:
         if gap < _SMALLEST_GAP:
             remedy = "Check that the sizes are radii, or give a calibrated filling_factor."
             raise scope.error("rod_radius", f"the rods touch {neighbour}, or nearly. {remedy}")
-    return 8 if min(gaps.values()) > 3 else 24
+    return 12 if min(gaps.values()) > 2 else 32
 
 
 def _volume(scope: Scope, readings: Readings) -> Tensor:

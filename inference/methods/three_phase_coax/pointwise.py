@@ -6,7 +6,7 @@ import pytensor.tensor as pt
 from ....forward_models.complex_pair import Complex
 from ....forward_models.ferrite import larmor_field
 from ....forward_models.graph import Array, Tensor
-from ...binding import Readings, Scope
+from ...binding import Readings, Scope, ferrite
 
 _STEEP = 0.02  # the relative change of χ between the empty cavity's frequency and the perturbed one
 
@@ -17,7 +17,7 @@ def perturbations(scope: Scope, readings: Readings, sense: Array, frequency: Arr
     The flat priors are on F·χ_eff. On χ_eff they would weight F by a power of the number of readings.
     """
     field, size = readings.nominal("field"), len(readings)
-    scope.record("field", field, "A/m")
+    ferrite.record_field(scope, readings)
     real = scope.unknown("perturbation_real", (-0.1, 0.1), size=size, start=0.0, local=True)
     imag = scope.unknown("perturbation_imag", (0.0, 0.1), size=size, start=0.0, loss=True, local=True)
     own = Complex(real, -imag)
