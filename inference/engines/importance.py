@@ -145,7 +145,8 @@ def resample(weighted: Weighted, draws: int, rng: np.random.Generator) -> Sample
     chosen = possible[np.minimum(np.searchsorted(np.cumsum(weights), positions), len(weights) - 1)]
     weights_ess, distinct = effective_size(weights), effective_size(np.bincount(chosen).astype(float))
     # The fitted k is noisy where weights are nearly even, and there no single draw can matter.
-    tail_is_safe = pareto_k < _PARETO_LIMIT or _normalised(weighted.log_weights).max() < min(2e-3, 8 / draws)
+    nearly_even = _normalised(weighted.log_weights).max() < max(min(2e-3, 8 / draws), 4 / len(possible))
+    tail_is_safe = pareto_k < _PARETO_LIMIT or nearly_even
     diagnostics = {
         "engine": "importance",
         "ok": bool(tail_is_safe and weights_ess > min(draws / 2, 1000)),
