@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ..datasets.units import conversion
 from ..inference.planning import Candidate, Curve, Forecast, Plan, Requirement
-from .budget_text import percent, two_digits
+from .budget_text import percent
 from .rounding import rounding_for
 from .symbols import symbol
 from .text import columns, paragraph, printable
@@ -62,17 +62,17 @@ def _forecasts(plan: Plan, changed: bool) -> str:
 
 def _curve(plan: Plan, curve: Curve) -> str:
     names = [name for name in curve.u if name in plan.proposed][:_MOST_CURVE_COLUMNS]
-    rows = [[curve.input, *(f"u({symbol(name)})" for name in names), ""]]
+    rows = [[curve.input, *(_label(plan, name) for name in names), ""]]
     for index, value in enumerate(curve.values):
         marks = [mark for mark, marked in (("stated", curve.stated), ("best", curve.best)) if value == marked]
-        sizes = [_size(u, plan.proposed[name]) if (u := curve.u[name][index]) is not None else "-" for name in names]
+        sizes = [_size(u, plan.proposed[name], 3) if (u := curve.u[name][index]) is not None else "-" for name in names]
         rows.append([_setting(value, curve), *sizes, ", ".join(marks)])
     key = "\n- marks a design that is impossible, or draws a warning." if None in curve.u[plan.quantity] else ""
     return columns(rows) + key
 
 
 def _proposal(plan: Plan, changes: list[Curve]) -> Iterator[str]:
-    before, after, name = plan.stated[plan.quantity], plan.proposed[plan.quantity], f"u({symbol(plan.quantity)})"
+    before, after, name = plan.stated[plan.quantity], plan.proposed[plan.quantity], _label(plan, plan.quantity)
     if changes:
         settings = " and ".join(f"{curve.input} = {_setting(curve.best, curve)}" for curve in changes)
         yield f"With {settings}, {name} goes from {_size(before.u, before)} to {_size(after.u, after)}."
@@ -86,7 +86,7 @@ def _proposal(plan: Plan, changes: list[Curve]) -> Iterator[str]:
 
 
 def _requirements(plan: Plan) -> str:
-    forecast, name = plan.proposed[plan.quantity], f"u({symbol(plan.quantity)})"
+    forecast, name = plan.proposed[plan.quantity], _label(plan, plan.quantity)
     met = forecast.u <= plan.target
 
     def cells(item: Requirement) -> list[str]:
@@ -100,8 +100,13 @@ def _requirements(plan: Plan) -> str:
     return columns([["source", "u now", "share", f"{name} if exact", *needs], *map(cells, plan.requirements)])
 
 
-def _size(u: float, of: Forecast | Requirement) -> str:
-    return f"{two_digits(u / conversion(of.display_unit, of.unit)[0])} {of.display_unit}".strip()
+def _label(plan: Plan, name: str) -> str:
+    return f"u({symbol(name, plan.proposed[name].display_unit)})"
+
+
+def _size(u: float, of: Forecast | Requirement, figures: int = 2) -> str:
+    shown = u / conversion(of.display_unit, of.unit)[0]
+    return f"{rounding_for(shown, shown, figures).plain(shown)} {of.display_unit}".strip()
 
 
 def _setting(value: float | str, curve: Curve) -> str:

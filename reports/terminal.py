@@ -39,15 +39,38 @@ def describe(result: Result, budget: bool = False) -> str:
     return printable("\n\n".join([*blocks, "\n".join(map(paragraph, notes))]))
 
 
-def plus_minus(summary: Summary) -> str:
+def plus_minus(summary: Summary, prob: float = 0.95) -> str:
+    if _is_heavy_tailed(summary, prob):
+        return f"{_alone(summary.median, summary)} (sd unstable)"
     rounding = rounding_for(summary.median, summary.sd)
     text = f"{rounding.digits(summary.median)} ± {rounding.digits(summary.sd)}"
     return f"({text}){rounding.suffix}" if rounding.exponent else text
 
 
-def interval(summary: Summary) -> str:
+def interval(summary: Summary, prob: float = 0.95) -> str:
+    if _is_heavy_tailed(summary, prob):
+        return f"{_alone(summary.lower, summary)} to {_alone(summary.upper, summary)}"
     rounding = rounding_for(summary.median, summary.sd)
-    return f"{rounding.plain(summary.lower)} to {rounding.plain(summary.upper)}"
+    ends = (summary.lower, summary.upper)
+    # An end that rounds to zero would hide that the interval excludes it.
+    excludes_zero = summary.lower * summary.upper > 0
+    return " to ".join(
+        rounding_for(end, abs(end)).plain(end)
+        if excludes_zero and not float(rounding.digits(end))
+        else rounding.plain(end)
+        for end in ends
+    )
+
+
+def _is_heavy_tailed(summary: Summary, prob: float) -> bool:
+    """Whether a few far draws set the sd. A Gaussian's interval is over 2.5 times as wide as this limit."""
+    return bool(prob * summary.sd > summary.upper - summary.lower > 0)
+
+
+def _alone(value: float, summary: Summary) -> str:
+    """A value with two figures of its own, or more if it needs them to differ from the median and the ends."""
+    distances = [abs(value - other) for other in (0.0, summary.lower, summary.median, summary.upper)]
+    return rounding_for(value, min(filter(None, distances))).plain(value)
 
 
 def _table(result: Result, quantities: dict[str, Summary]) -> str:
@@ -65,10 +88,10 @@ def _rows(result: Result, quantities: dict[str, Summary]) -> Iterator[list[str]]
             shown = in_display_units(element)
             label = symbol(f"{name}[{number}]" if isinstance(whole.median, list) else name, shown.unit)
             if not shown.determined:
-                yield [label, "undetermined", interval(shown), shown.unit, "depends on the prior"]
+                yield [label, "undetermined", interval(shown, result.prob), shown.unit, "depends on the prior"]
             elif shown.upper_limit is not None:
                 digits, rounding = upper_limit(shown.upper_limit)
-                note = f"consistent with zero; signed estimate {plus_minus(in_display_units(signed))}"
+                note = f"consistent with zero; signed estimate {plus_minus(in_display_units(signed), result.prob)}"
                 yield [label, "upper limit", f"below {digits}{rounding.suffix}", shown.unit, note]
             else:
-                yield [label, plus_minus(shown), interval(shown), shown.unit, ""]
+                yield [label, plus_minus(shown, result.prob), interval(shown, result.prob), shown.unit, ""]

@@ -29,7 +29,10 @@ def command(
             raise InputError("Give one measurement to plan, or a material to rank for, as in --true eps_real=9.6.")
         if vary or target:
             raise InputError("--vary and --target apply to one measurement, not to a ranking. Name exactly one.")
-    ranges = None if not vary else dict(_range(item) for item in vary if item != "none")
+    varied = [_range(item) for item in vary or [] if item != "none"]
+    if len(dict(varied)) < len(varied):
+        raise InputError("--vary: one input is named twice. Remove one mention.")
+    ranges = dict(varied) if vary else None
     with progress_bar() as progress:
         from ...inference.planning import plan, rank
         from ...inference.result import JSON_FORMAT, plain

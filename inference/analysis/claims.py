@@ -71,9 +71,7 @@ def check_claims(measurement: Measurement, assembly: Assembly) -> None:
                     f"'{claim.quantity}' is not inferred here. {suggest(claim.quantity, assembly.reports)}"
                 )
             report = assembly.reports[claim.quantity]
-            if not _stated_values(claim, report.unit) | limits_of(
-                getattr(claim, "below", None), getattr(claim, "above", None), report.unit
-            ):
+            if not _stated_values(claim, report.unit) | limits_of(claim.below, claim.above, report.unit):
                 raise InputError("a claim needs a 'published' or an 'expected' value, or a limit: 'below' or 'above'")
             if (report.dim is None) != (claim.reading is None):
                 raise InputError("give 'reading', its number, if and only if the quantity has a value per reading")
@@ -104,7 +102,7 @@ def judge(
 
     numbers: dict[str, Any] = {}
     sentences = [] if determined else ["The readings do not determine it, so no value can be judged."]
-    numbers |= (limits := limits_of(getattr(claim, "below", None), getattr(claim, "above", None), report.unit))
+    numbers |= (limits := limits_of(claim.below, claim.above, report.unit))
     if limits and determined:
         conforms = numbers["probability_conforms"] = probability_within(
             fit.physical_draws[claim.quantity][index], limits

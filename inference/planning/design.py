@@ -18,7 +18,7 @@ from ..binding.build import prepare
 from ..engines.search import explore
 from ..engines.target import Target
 from ..errors import NoTrustworthyResult
-from ..simulation import simulate, true_point
+from ..simulation import Simulator, true_point
 from .records import Forecast
 
 
@@ -66,9 +66,9 @@ def first_design(
     measurement: Measurement, method: Method, truth: Mapping[str, Any], min_q: float = 0.0
 ) -> tuple[Design, list[str]]:
     """The design as stated, and notes on what it took from the measurement's own readings."""
-    assembly, measurement = assemble(measurement, method), prepare(measurement, method)
     if hasattr(method, "simulate") and (truth or measurement.truth):
         return expected(measurement.replace(truth={**measurement.truth, **truth}), method, min_q), []
+    assembly, measurement = assemble(measurement, method), prepare(measurement, method)
     unknowns = {name: unknown for name, unknown in assembly.unknowns.items() if not unknown.is_noise}
     for name in truth.keys() - unknowns.keys():
         raise InputError(f"{measurement.place}truth.{name}: not an unknown with a range. {suggest(name, unknowns)}")
@@ -92,12 +92,17 @@ def first_design(
 
 def expected(measurement: Measurement, method: Method, min_q: float = 0.0) -> Design:
     """The design with the readings that its `[truth]` gives."""
+    simulator, simulates_itself = Simulator(measurement, method), hasattr(method, "simulate")
     # A method that infers its noise from a sweep must see some. One seed serves all designs, so that they compare.
-    noisy = hasattr(method, "simulate")
-    synthetic = simulate(measurement, method=method, noise=noisy)
-    synthetic = synthetic.replace(claims=measurement.claims, path=measurement.path)  # a claim may add an unknown
+    infers_noise = any(unknown.is_noise for unknown in simulator.target.assembly.unknowns.values())
+    noisy = simulates_itself and (infers_noise or any("sweep" in reading for reading in measurement.readings))
+    synthetic, _ = simulator.run(measurement.truth, np.random.default_rng(0), float(noisy))
+    # The claims stay, as one may add an unknown.
+    synthetic = synthetic.replace(
+        claims=measurement.claims, path=measurement.path, source="Synthetic readings of a planned design"
+    )
     target = Target(assemble(synthetic, method))
-    point = _best_fit(target, measurement.place) if noisy else _true_point(target, synthetic)
+    point = _best_fit(target, measurement.place) if simulates_itself else _true_point(target, synthetic)
     return _examined(synthetic, method, target, point, min_q)
 
 

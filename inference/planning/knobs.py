@@ -14,6 +14,7 @@ from ...datasets.measurement import Measurement
 from ...datasets.notation import read
 from ...datasets.quantity import Quantity, parse_quantity
 from ...datasets.units import conversion
+from ...forward_models.graph import Array
 from ..binding import Key
 from ..binding.keys import COMMON_KEYS
 from .design import Design
@@ -21,7 +22,7 @@ from .design import Design
 Setting = float | str
 Path = tuple[str | int, ...]
 
-_POINTS = 21
+_POINTS = 27
 _MOST_VALUES = 200
 _REACH = 4.0  # without a range, an input is tried from a quarter to four times its value
 
@@ -56,17 +57,17 @@ class Knob:
             return list(dict.fromkeys(map(self._word, wanted or self.key.choices))), False
         values = [self._number(raw) for raw in wanted or ()]
         if isinstance(wanted, list):
-            return list(sorted(set(values))), False
+            return [*sorted(set(values))], False
         if wanted is None and not self.quantity.value:
             raise InputError("it is zero, which suggests no range. Give one")
         if wanted is not None and (len(values) != 2 or values[0] >= values[1]):
             raise InputError("a range needs two ends, the lower first")
         low, high = values or sorted([self.quantity.value / _REACH, self.quantity.value * _REACH])
-        grid = np.geomspace(low, high, _POINTS) if 0 < 3 * low < high else np.linspace(low, high, _POINTS)
+        grid = _grid(low, high)
         inner = [self.rounded(value, step) for value, step in zip(grid[1:-1], np.diff(grid), strict=False)]
         ends = [max(1, round(low)), round(high)] if self.is_whole and not values else [low, high]
         stated = [self.quantity.value] * (low <= self.quantity.value <= high)
-        return list(sorted({float(f"{value:.12g}") for value in [*ends, *inner, *stated] if value >= ends[0]})), True
+        return [*sorted({float(f"{value:.12g}") for value in [*ends, *inner, *stated] if value >= ends[0]})], True
 
     def rounded(self, value: float, step: float) -> float:
         """A value with no more digits, in the stated unit, than its distance from its neighbours calls for."""
@@ -121,13 +122,20 @@ class Knob:
         raise InputError(f"{raw!r} is not an option. {suggest(raw, self.key.choices)}")
 
 
+def _grid(low: float, high: float) -> Array:
+    if low <= 0:
+        return np.linspace(low, high, _POINTS)
+    # Even steps in the root resolve both a thin sample's 1/thickness and a thick one's half waves.
+    return np.geomspace(low, high, _POINTS) if high > 50 * low else np.linspace(low**0.5, high**0.5, _POINTS) ** 2
+
+
 def knobs_of(design: Design) -> dict[str, Knob]:
     """Everything stated but the observations, under the names that budgets use."""
     measurement, keys = design.measurement, {**COMMON_KEYS, **design.method.keys}
     tables: list[tuple[str, Path, Any]] = [("", ("setup",), measurement.setup), ("", ("inputs",), measurement.inputs)]
     tables += [(f"readings[{i + 1}].", ("readings", i), reading) for i, reading in enumerate(measurement.readings)]
-    observed, inputs = design.readings(), {item.name for item in design.assembly.inputs.values()}
-    entries = [entry for table in tables for entry in _entries(*table, keys) if entry[0] not in observed]
+    observed, inputs = design.readings(), {item.name: item.unit for item in design.assembly.inputs.values()}
+    entries = [entry for table in tables for entry in _entries(*table, keys, inputs) if entry[0] not in observed]
     ids = {path: raw.get("id") if isinstance(raw, Mapping) else None for _, path, _, raw in entries}
     knobs = {}
     for name, path, key, raw in entries:
@@ -141,15 +149,18 @@ def knobs_of(design: Design) -> dict[str, Knob]:
 
 
 def _entries(
-    prefix: str, path: Path, table: Mapping[str, Any], keys: Mapping[str, Key]
+    prefix: str, path: Path, table: Mapping[str, Any], keys: Mapping[str, Key], units: dict[str, str]
 ) -> Iterator[tuple[str, Path, Key, Any]]:
     for name, raw in table.items():
         if name not in keys or name in ("label", "note"):
             continue
-        if (inner := keys[name].table) is None:
+        inner = keys[name].table
+        if inner is None and isinstance(raw, Mapping):  # the user may name its entries, as with filling factors
+            inner = {key: Key(key, units[full], "any") for key in raw if (full := f"{prefix}{name}.{key}") in units}
+        if not inner:
             yield prefix + name, (*path, name), keys[name], raw
         elif isinstance(raw, list):
             for index, item in enumerate(raw):
-                yield from _entries(f"{prefix}{name}[{index + 1}].", (*path, name, index), item, inner)
+                yield from _entries(f"{prefix}{name}[{index + 1}].", (*path, name, index), item, inner, units)
         else:
-            yield from _entries(f"{prefix}{name}.", (*path, name), raw, inner)
+            yield from _entries(f"{prefix}{name}.", (*path, name), raw, inner, units)

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from ...datasets.errors import InputError, suggest
 from ...datasets.files import loads, template
 from ...datasets.measurement import Measurement
@@ -12,11 +14,12 @@ from ..binding import Assembly, Method, assemble
 from ..engines.sample import Progress, quiet
 from ..errors import NoTrustworthyResult
 from ..methods import method_names, method_of
-from .design import Design, expected, first_design
+from .design import Design, expected, first_design, written
 from .limits import detection_limit
 from .planner import check_limits
 from .records import Candidate
 
+_MOST_STEPS = 8
 _RESPONSES = {"eps_real": ("tan_delta_e", "eps_imag"), "mu_real": ("tan_delta_m", "mu_imag")}
 _NON_MAGNETIC = {"mu_real": 1.0, "tan_delta_m": 0.0, "mu_imag": 0.0}
 _PLAIN = {name for real, losses in _RESPONSES.items() for name in (real, *losses)}
@@ -99,10 +102,30 @@ def _design(
         raise InputError("It takes the sample as non-magnetic.")
     settable = fixture.truth.keys() if hasattr(method, "simulate") else model.unknowns.keys()
     truth = {name: value for name, value in {**fixture.truth, **material}.items() if name in settable}
-    if not material.keys() & settable:
-        raise InputError(f"It describes the sample by {', '.join(settable)}, of which none is stated.")
     design = first_design(loaded.replace(truth=truth), method, {}, min_q)[0]
     if quantity not in design.linear.results:
         raise InputError(f"It gives no single value of {quantity}.")
     # The first pass started from another material's readings, and the method may have judged by those.
-    return expected(design.measurement, method, min_q)
+    return _matched(expected(design.measurement, method, min_q), material)
+
+
+def _matched(design: Design, material: dict[str, Any]) -> Design:
+    """The design with the fixture's own unknowns, such as a damping, set to give the stated results, such as ΔH."""
+    reports, unknowns = design.assembly.reports, design.assembly.unknowns
+    derived = [name for name in material if name in design.linear.results and name not in design.measurement.truth]
+    wanted = np.array([read(material[name], reports[name].unit).value for name in derived])
+    causes = [c for c in design.linear.causes if c.is_range and c.name not in material and not unknowns[c.name].rv.ndim]
+    columns = [cause.columns.start for cause in causes]
+    for _ in range(_MOST_STEPS):
+        linear, sds = design.linear, np.array([design.u(name) for name in derived])
+        misses = (wanted - [linear.value(name) for name in derived]) / sds
+        if np.all(abs(misses) < 0.01):
+            return design
+        slopes = linear.of_results[np.ix_([linear.results.index(name) for name in derived], columns)] / sds[:, None]
+        moved = linear.point[columns] + linear.u[columns] * np.linalg.lstsq(slopes * linear.u[columns], misses)[0]
+        truth = dict(design.measurement.truth)
+        for cause, value in zip(causes, moved, strict=True):
+            is_logarithm = unknowns[cause.name].tensor is not unknowns[cause.name].rv
+            truth[cause.name] = written(np.exp(value) if is_logarithm else value, cause.unit)
+        design = expected(design.measurement.replace(truth=truth), design.method, design.min_q)
+    raise InputError(f"Its model cannot give the stated {', '.join(derived)} together with the other values.")

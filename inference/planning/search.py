@@ -10,7 +10,7 @@ from .design import Design
 from .knobs import Knob, Setting
 from .records import Curve
 
-_DIPS_REFINED = (3, 3, 1)  # in each round of halving the steps
+_DIPS_REFINED = (3, 2, 1)  # in each round of halving the steps
 _MOST_PASSES = 3
 _MOST_PLOTTED_READINGS = 16
 _WORTHWHILE = 0.005  # a smaller gain in uncertainty is no reason to change the design
