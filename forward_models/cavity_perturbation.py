@@ -84,7 +84,7 @@ def tm010(radius: Tensor, height: Tensor) -> Cavity:
 
 
 def te01n(radius: Tensor, length: Tensor, half_waves: Tensor) -> Cavity:
-    """Rods are parallel to the axis. E peaks at 0.481 of the radius, H on the axis. For H, a sheet is at a node of E."""
+    """Rods are parallel to the axis. E peaks at 0.481 of the radius, H on the axis; a sheet meets H at E's node."""
     cutoff_squared, section = (FIRST_ZERO_OF_J1 / radius) ** 2, pi * radius**2
     k_squared = cutoff_squared + (half_waves * pi / length) ** 2
     axial = cutoff_squared / k_squared

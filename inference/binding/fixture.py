@@ -54,9 +54,7 @@ def permittivity(
     """The sample's ε. The frequency falls steadily as ε′ rises, so a few starts find the one solution."""
     starts = np.geomspace(*eps_range(scope, between), 2 * _STARTS + 1)[1::2]
     scope.unknown("eps_real", between, start=starts, positive=True)
-    if lossy:
-        scope.unknown("tan_delta_e", loss, loss=True, start=0.0)
-    return material.permittivity(scope, lossy, between)
+    return material.permittivity(scope, lossy, between, loss)
 
 
 def radius(scope: Scope, calibration: Readings, estimate: Callable[[Section], float]) -> tuple[Tensor, float]:

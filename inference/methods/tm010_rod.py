@@ -64,7 +64,7 @@ def bind(scope: Scope) -> None:
         scope.report("q_wall", 1 / wall_loss, detail=True)
         scope.warn_if(
             mode.inverse_q > 1 / _LOWEST_Q,
-            f"At a Q below {_LOWEST_Q}, ε changes within the resonance and other modes overlap it. Use a thinner sample.",
+            f"At a Q below {_LOWEST_Q}, ε changes across the resonance and modes overlap. Use a thinner sample.",
         )
 
 

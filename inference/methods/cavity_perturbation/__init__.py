@@ -89,9 +89,7 @@ def _material(scope: Scope, lossy: bool, magnetic: bool) -> material.Response:
         return fixture.permittivity(scope, lossy, _EPS_RANGE, _LOSS_RANGE)
     if scope.measurement.unknowns.get("mu_real") in (1, "1") and "tan_delta_m" not in scope.measurement.unknowns:
         raise scope.error("maximum", "with mu_real = 1 there is nothing to measure here. Remove it from [unknowns].")
-    if lossy:
-        scope.unknown("tan_delta_m", _LOSS_RANGE, loss=True, start=0.0)
-    return material.permeability(scope, lossy, _MU_RANGE)
+    return material.permeability(scope, lossy, _MU_RANGE, _LOSS_RANGE)
 
 
 def _reference(reading: Section, lossy: bool) -> material.Response:

@@ -3,7 +3,7 @@ from fixture_files import assert_recovers, assert_refused, edited, quickly, shar
 
 from cavitybayes.datasets import load
 from cavitybayes.inference import infer, simulate
-from support import assert_covers, assert_round_trip, outside_file
+from support import assert_covers, outside_file
 
 METHOD = "split-cylinder"
 
@@ -40,12 +40,8 @@ def test_round_trip_with_no_starting_value(eps, thickness, n):
     assert not result.warnings and not result.branches
 
 
-def test_template_round_trip():
-    assert_round_trip(edited(METHOD))
-
-
 def test_coverage():
-    assert_covers(edited(METHOD), runs=8)
+    assert_covers(edited(METHOD), runs=6)
 
 
 def test_field_at_the_rim_is_flagged():

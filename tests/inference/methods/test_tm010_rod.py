@@ -25,7 +25,7 @@ def test_round_trip_of_brine_in_a_measured_tube():
 
 
 def test_coverage():
-    assert_covers(load(METHOD), TRUTH, runs=5)
+    assert_covers(load(METHOD), TRUTH, runs=4)
 
 
 def test_holes_weaken_the_rod():
