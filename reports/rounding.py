@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal
 
+from ..inference.analysis.summary import Summary
+
 _WIDE = Context(prec=700)
 
 
@@ -43,3 +45,17 @@ def upper_limit(limit: float) -> tuple[str, Rounding]:
     limit = float(Rounding(Decimal(repr(float(limit))).adjusted() - 1, 0).digits(limit, ROUND_CEILING))
     rounding = rounding_for(limit, limit)
     return rounding.digits(limit), rounding
+
+
+def is_lopsided(summary: Summary) -> bool:
+    """Whether a long tail makes the sd so large that it misdescribes the rest of the posterior."""
+    return bool(0 < _shorter_way(summary) < summary.sd / 2)
+
+
+def rounding_of(summary: Summary) -> Rounding:
+    """The rounding for a scalar's median and interval. A long tail would round the nearer end away."""
+    return rounding_for(summary.median, _shorter_way(summary) if is_lopsided(summary) else summary.sd)
+
+
+def _shorter_way(summary: Summary) -> float:
+    return float(min(summary.median - summary.lower, summary.upper - summary.median))

@@ -29,6 +29,16 @@ SYMBOLS = {
     "q_loaded": "*Q*_{ loaded}",
     "q_unloaded": "*Q*_{ unloaded}",
     "q_external": "*Q*_{ external}",
+    "q_empty": "*Q*_{ empty}",
+    "q_wall": "*Q*_{ wall}",
+    "coupling": "*β*",
+    "linewidth_zero": "Δ*H*₀",
+    "linewidth_peak_to_peak": "Δ*H*_{pp}",
+    "resonance_field": "*H*_{res}",
+    "anisotropy_field": "*H*_{a}",
+    "effective_magnetisation": "*M*_{eff}",
+    "filling_e": "*p*_{e}",
+    "filling_m": "*p*_{m}",
 }
 
 

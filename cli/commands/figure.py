@@ -9,7 +9,7 @@ from ...datasets.writing import check_writable, write_atomically
 from ..output import Draws, Seed, progress_bar
 from ..publishing import Interval, OptionalProb, Quantities, Sources, conclude, given, results_of
 
-_KIND = "posterior, joint, predictive, circle, susceptibility, budget, forest or plan. By default, all that apply."
+_KIND = "posterior, joint, predictive, sweep, circle, susceptibility, curve, budget, forest or plan. Default: all."
 
 
 def command(

@@ -59,8 +59,8 @@ def command(
         elif len(contents) > 1 or interval or signed:
             raise InputError("--content comparison takes no other content, and neither --interval nor --signed.")
         else:
-            subjects, contents = [compare(sources, name, **options) for name in quantity or [None]], ["results"]
-            quantity = None
+            subjects = [compare(sources, name, **options) for name in quantity or ()] or [compare(sources, **options)]
+            contents, quantity = ["results"], None
     choices: dict[str, Any] = {"form": form, "signed": signed, "wide": wide, "standalone": standalone}
     made = table(subjects, format, content=contents, quantities=quantity or (), units=units, caption=caption, **choices)
     deliver(made, format, output)

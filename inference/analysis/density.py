@@ -4,16 +4,16 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import ndimage
+from scipy import ndimage, special
 
 from ...forward_models.graph import Array
 
 _BAND_DRAWS = 4000
 
 
-def density(draws: Array) -> tuple[Array, Array]:
-    """A grid and the smoothed density on it. Draws that are never negative are not smoothed across zero."""
-    low, first, third, high = np.quantile(draws, [0.001, 0.25, 0.75, 0.999])
+def density(draws: Array, tail: float = 0.001) -> tuple[Array, Array]:
+    """A grid over all but the `tail` at each end, and the density on it. Zero bounds draws that are never negative."""
+    low, first, third, high = np.quantile(draws, [tail, 0.25, 0.75, 1 - tail])
     margin = 0.1 * (high - low) or abs(high) * 1e-12 or 1.0
     start = max(low - margin, 0.0) if draws.min() >= 0 else low - margin
     counts, edges = np.histogram(draws, 400, (start, high + margin))
@@ -47,8 +47,13 @@ def regions(x: Array, y: Array, probabilities: Sequence[float]) -> tuple[Array, 
 def predictive_band(fitted: Array, replicated: Array, prob: float) -> tuple[Array, Array, Array, Array]:
     """The fitted median, the band's ends and its sd, from draws by points that are in order along their axis."""
     middle = np.median(fitted, axis=0)
-    ways = np.quantile(replicated - middle, [(1 - prob) / 2, (1 + prob) / 2], axis=0, method="weibull")
+    ways = np.quantile(replicated - middle, [(1 - prob) / 2, (1 + prob) / 2], axis=0, method="normal_unbiased")
     # Long sweeps keep few draws, and borrow from neighbouring points instead.
     window = max(1, min(math.ceil(_BAND_DRAWS / len(replicated)), len(middle) // 50))
     down, up, sd = ndimage.uniform_filter1d(np.array([*ways, replicated.std(axis=0)]), window, axis=1)
     return middle, middle + down, middle + up, sd
+
+
+def scatter(residuals: Array, prob: float) -> float:
+    """The half-width that holds `prob` of normal noise as large as a fit's residuals."""
+    return float(np.sqrt(np.mean(residuals**2)) * special.ndtri((1 + prob) / 2))

@@ -1,19 +1,25 @@
 """Figures for print. Each function draws on the Matplotlib axes that it is given, or on new ones, and returns them."""
 
 from .bars import budget_bars, forest
-from .data import predictive, resonance_circle, susceptibility
+from .curves import curve, susceptibility
+from .data import predictive
 from .planning import planning_curve
 from .posteriors import joint_losses, posterior
+from .ranks import rank_histogram
 from .style import save_figure
+from .sweeps import resonance_circle, resonance_curve
 
 __all__ = [
     "budget_bars",
+    "curve",
     "forest",
     "joint_losses",
     "planning_curve",
     "posterior",
     "predictive",
+    "rank_histogram",
     "resonance_circle",
+    "resonance_curve",
     "save_figure",
     "susceptibility",
 ]

@@ -1,6 +1,7 @@
 """Figures with a row for each source: budgets and forest plots."""
 
 import textwrap
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,7 +14,7 @@ from ..tables.budgets import source_name
 from .style import BLUE, GREY, SKY, check_name, finish, label, new_axes, quantity_label, stamp_for
 
 _MOST_BARS = 10
-_BAR_LOOKS = {
+_BAR_LOOKS: dict[str, dict[str, Any]] = {
     "Stated": {"facecolor": BLUE, "edgecolor": BLUE},
     "Assumed": {"facecolor": SKY, "edgecolor": BLUE, "hatch": "////"},
     "Other": {"facecolor": "white", "edgecolor": GREY},

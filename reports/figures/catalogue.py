@@ -13,14 +13,14 @@ from ...inference.result import Result
 from ..spans import Text, percent, text
 from ..symbols import typeset
 from ..tables.model import Style
-from . import bars, data, posteriors
+from . import bars, curves, data, posteriors, sweeps
 from .planning import planning_curve
 from .style import COLUMN
 
 if TYPE_CHECKING:
     from ...inference.planning import Plan
 
-KINDS = ("posterior", "joint", "susceptibility", "circle", "predictive", "budget", "forest", "plan")
+KINDS = ("posterior", "joint", "susceptibility", "curve", "sweep", "circle", "predictive", "budget", "forest", "plan")
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,13 @@ class Drawing:
     def figure(self) -> Figure:
         # Made without pyplot, so that it needs no display and a notebook does not show it twice.
         figure = Figure(self.size, layout="constrained")
-        self.draw(**({"axes": data.stacked_axes(figure)} if self.kind == "predictive" else {"ax": figure.subplots()}))
+        self.draw(
+            **(
+                {"axes": data.stacked_axes(figure)}
+                if self.kind in ("predictive", "sweep")
+                else {"ax": figure.subplots()}
+            )
+        )
         return figure
 
 
@@ -61,12 +67,18 @@ def result_drawings(result: Result, quantities: Sequence[str] = ()) -> Iterator[
             " together, free to be negative. No material lies in the hatching.",
         )
         yield Drawing("joint", "", caption, (COLUMN[0], 3.4), partial(posteriors.joint_losses, result))
-    for stem in data.swept_pairs(result):
+    for stem in curves.swept_pairs(result):
         caption = text(typeset(f"{stem}_real"), " and ", typeset(f"{stem}_imag"), f" with {chance} credible bands.")
-        yield Drawing("susceptibility", stem, caption, (4.2, 3.2), partial(data.susceptibility, result, stem=stem))
-    for stem in data.complex_series(result):
-        caption = text("The sweep and its fit in the complex plane.")
-        yield Drawing("circle", stem, caption, (3.5, 3.5), partial(data.resonance_circle, result, series=stem))
+        yield Drawing("susceptibility", stem, caption, (4.2, 3.2), partial(curves.susceptibility, result, stem=stem))
+    for name in curves.lone_curves(result):
+        caption = text(typeset(name), f" with its {chance} credible band.")
+        yield Drawing("curve", name, caption, COLUMN, partial(curves.curve, result, name))
+    for name in sweeps.sweep_names(result):
+        caption = text("The magnitude of ", name, " in the fitted window, and the residuals.")
+        yield Drawing("sweep", name, caption, data.PAIR_SIZE, partial(sweeps.resonance_curve, result, sweep=name))
+    for name in sweeps.sweep_names(result, with_phase=True):
+        caption = text("The fit of ", name, " in the complex plane.")
+        yield Drawing("circle", name, caption, (3.5, 3.5), partial(sweeps.resonance_circle, result, sweep=name))
     for name in data.observed_names(result):
         if result.data["observed_data"][name].size > 1:
             caption = text(f"Readings, the band in which {chance} of repeats should fall, and the residuals.")

@@ -1,6 +1,7 @@
 """Posteriors of one result, and of two losses together."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,12 +12,13 @@ from ...forward_models.graph import Array
 from ...inference.analysis.density import density, regions
 from ...inference.analysis.summary import Summary, element_names
 from ...inference.result import Result
+from ..rounding import is_lopsided
 from ..spans import percent
 from .style import BLUE, GREY, PALE, SKY, VERMILION, check_name, draws_of, finish, in_unit, new_axes, quantity_label
 
 _CLAIM_LINES = {"published": "--", "expected": ":", "below": "-.", "above": "-."}
 _CLAIM_MARKERS = {"published": "D", "expected": "s"}
-_UNPHYSICAL = {"facecolor": PALE, "edgecolor": "#BBBBBB", "hatch": "///", "linewidth": 0, "zorder": 0}
+_UNPHYSICAL: dict[str, Any] = {"facecolor": PALE, "edgecolor": "#BBBBBB", "hatch": "///", "linewidth": 0, "zorder": 0}
 
 
 def posterior(result: Result, quantity: str, ax: Axes | None = None, *, unit: str | None = None) -> Axes:
@@ -26,7 +28,7 @@ def posterior(result: Result, quantity: str, ax: Axes | None = None, *, unit: st
     draws, signed_draws = (in_unit(_draws(result, g, quantity), unit, summary.unit) for g in ("posterior", "signed"))
     ax = new_axes(ax)
     is_pressed = summary.upper_limit is not None
-    grid, heights = density(draws)
+    grid, heights = density(draws, (1 - result.prob) / 2 if is_lopsided(summary) and not result.branches else 0.001)
     ax.plot(grid, heights, color=BLUE, label="Posterior" if summary.determined else "Posterior (rests on the prior)")
     if is_pressed:
         spans, meaning = [(0.0, summary.upper_limit)], f"Below the {percent(result.prob)} limit"
@@ -63,11 +65,11 @@ def joint_losses(result: Result, ax: Axes | None = None, *, names: tuple[str, st
     ax.plot([0], [0], alpha=0)  # keeps the origin in view
     claimed = [dict(_claimed(result, name)) for name in names]
     for role, marker in _CLAIM_MARKERS.items():
-        at = [
+        at: list[Any] = [
             in_unit(c[role], s.display_unit, s.unit) if role in c else None
             for c, s in zip(claimed, summaries, strict=True)
         ]
-        look = {"color": VERMILION if role == "published" else "black", "label": role.capitalize()}
+        look: dict[str, Any] = {"color": VERMILION if role == "published" else "black", "label": role.capitalize()}
         if None not in at:
             ax.plot(*at, marker, markersize=5, markerfacecolor="white", zorder=5, **look)
         elif at != [None, None]:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -20,8 +21,8 @@ from ...inference.result import Result
 from ..spans import Text, runs, tex_math, text, with_unit
 from ..symbols import typeset
 
-# From the palette of Okabe and Ito.
-BLUE, VERMILION, SKY, GREY, PALE = "#0072B2", "#D55E00", "#BFE0F5", "#555555", "#E6E6E6"
+# Hues that stay apart in the common forms of colour blindness.
+BLUE, VERMILION, GREEN, SKY, GREY, PALE = "#0072B2", "#D55E00", "#009E73", "#BFE0F5", "#555555", "#E6E6E6"
 COLUMN = (3.5, 2.7)  # inches: one column of a journal
 FORMATS = ("pdf", "svg", "png")
 MANY_POINTS = 1500  # beyond this, points are pixels in a vector file
@@ -76,7 +77,7 @@ def in_unit(values: Any, unit: str, si: str) -> Any:
 
 def draws_of(result: Result, group: str, name: str) -> Array:
     """With the chains joined, by draws and then by elements."""
-    values = result.data[group][name].values
+    values = np.asarray(result.data[group][name])
     return values.reshape(-1, *values.shape[2:])
 
 

@@ -11,7 +11,7 @@ from ..rounding import rounding_for
 from ..spans import Text, math, percent, text, unit_text
 from ..symbols import typeset
 from . import numbers
-from .model import Cell, Style, Table, cautions, labels_of, title_of
+from .model import Cell, Style, Table, cautions, flags_of, labels_of, title_of
 
 _HEADER = ("Source", "Value", "u", "Unit", "Distribution", "Basis", "dof", "Sensitivity", "Contribution", "Share (%)")
 _SUBTOTALS = {"A": "Subtotal, type A", "B": "Subtotal, type B", "assumed": "Subtotal, assumed"}
@@ -29,11 +29,11 @@ def budget_tables(results: Sequence[Result], style: Style) -> list[Table]:
     if not style.tidy:
         return tables
     rows: list[list[Cell]] = [
-        [text(label), text(name), text(display_unit(result, name, style)), *row]
+        [text(label), text(name), text(display_unit(result, name, style)), *row, text("; ".join(flags_of(result)))]
         for (label, result, name), table in zip(budgets, tables, strict=True)
         for row in table.rows
     ]
-    header = [text(heading) for heading in ("Sample", "Quantity", "Quantity unit", *_HEADER)]
+    header = [text(heading) for heading in ("Sample", "Quantity", "Quantity unit", *_HEADER, "Note")]
     caption = text("Uncertainty budgets.", cautions(results), *_legend("the quantity's unit"))
     notes = [
         text(f"{label}, {name}: ", note)
@@ -140,11 +140,11 @@ def correlation_tables(results: Sequence[Result], style: Style) -> list[Table]:
     if style.tidy:
         columns = list(dict.fromkeys(name for chosen in names for name in chosen))
         rows = [
-            [text(label), text(name), *_coefficients(result, name, columns)]
+            [text(label), text(name), *_coefficients(result, name, columns), text("; ".join(flags_of(result)))]
             for label, result, chosen in zip(labels_of(results), results, names, strict=True)
             for name in chosen
         ]
-        header = [text(heading) for heading in ("Sample", "Quantity", *columns)]
+        header = [text(heading) for heading in ("Sample", "Quantity", *columns, "Note")]
         return [Table("Correlations", text("Correlation coefficients.", cautions(results), legend), header, rows)]
     return [
         Table(

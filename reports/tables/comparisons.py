@@ -56,7 +56,10 @@ def _caption(comparison: Comparison, unit: str, style: Style) -> Text:
         text(", in ", unit_text(unit), ".") if unit else ".",
         "" if comparison.ok else " NOT TRUSTWORTHY.",
         f" Synthetic readings: {listed(synthetic, len(synthetic))}." if synthetic else "",
-        " " + style.legend(comparison.prob, "equal-tailed"),
+        " "
+        + style.legend(
+            comparison.prob, "equal-tailed", [comparison.dark_uncertainty, *(s.value for s in comparison.sources)]
+        ),
         " Sources from a table keep their stated values." * any(not source.method for source in comparison.sources),
         " Dark uncertainty is the scatter between sources beyond their stated uncertainties",
         f", given as its one-sided {percent(comparison.prob)} upper limit." if has_limit else ".",

@@ -66,7 +66,7 @@ def escape(prose: str) -> str:
             parts.append("".join(_latin(character) or "" for character in run))
         else:
             points = " ".join(f"U+{ord(character):04X}" for character in run)
-            parts.append(rf"\protect\unicodetext{{{run}}}{{[{points}]}}")
+            parts.append(rf"\unicodetext{{{run}}}{{[{points}]}}")
     return "".join(parts)
 
 
@@ -79,7 +79,7 @@ def _kind(character: str) -> str:
 def _latin(character: str) -> str | None:
     if character in _ESCAPES or character.isascii():
         return _ESCAPES.get(character, character)
-    letter, *marks = unicodedata.normalize("NFD", character)
+    letter, *marks = list(unicodedata.normalize("NFD", character))
     accented = letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS
     return f"\\{_ACCENTS[marks[0]]}{{{letter}}}" if accented else None
 
@@ -91,7 +91,7 @@ def _floats(table: Table) -> list[str]:
     spacing = [r"\renewcommand{\arraystretch}{1.25}"] * is_stacked
     floats = []
     for start in starts:
-        caption = rf"\caption{{{tex(table.caption)}}}"
+        caption = rf"\caption[{escape(table.name)}]{{{tex(table.caption)}}}"
         if start:
             caption = r"\addtocounter{table}{-1}\caption[]{(continued)}"
         lines = [r"\begin{table}[htbp]", r"\centering", caption, r"\smallskip", *spacing, *_fitted(table, start)]

@@ -17,7 +17,7 @@ _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
 def markdown(tables: list[Table]) -> str:
     blocks = []
     for table in tables:
-        rows = [[_markdown(cell) for cell in row] for row in (table.header, *table.rows)]
+        rows = [[_markdown(cell) for cell in row] for row in table.lines]
         widths = [max(3, *map(len, column)) for column in zip(*rows, strict=True)]
         numeric = [bool(table.numbers_in(index)) for index in range(len(widths))]
         rows.insert(1, ["-" * (width - 1) + ":-"[not right] for width, right in zip(widths, numeric, strict=True)])

@@ -9,7 +9,7 @@ from typing import Literal
 from ...datasets.errors import InputError, suggest
 from ...inference.analysis.summary import Summary
 from ...inference.result import Result
-from ..rounding import rounding_for
+from ..rounding import is_lopsided, rounding_of
 from ..spans import Text, listed, math, percent, plain, text
 from ..symbols import in_display_units
 from . import numbers
@@ -30,6 +30,11 @@ class Table:
     rows: list[list[Cell]]
     notes: list[Text] = field(default_factory=list)
     breaks: frozenset[int] = frozenset()
+
+    @property
+    def lines(self) -> list[Sequence[Cell]]:
+        """The header, then the rows."""
+        return [self.header, *self.rows]
 
     def numbers_in(self, column: int) -> list[Number]:
         return [cell for row in self.rows if isinstance(cell := row[column], Number)]
@@ -94,7 +99,7 @@ class Style:
             return text("undetermined")
         if summary.upper_limit is not None:
             return numbers.limit(summary.upper_limit)
-        if self.form == "asymmetric":
+        if self.form == "asymmetric" or is_lopsided(summary):
             return numbers.asymmetric(summary.median, summary.lower, summary.upper)
         return numbers.with_uncertainty(summary.median, summary.sd, self.form == "concise")
 
@@ -105,7 +110,7 @@ class Style:
 
     def cells(self, summary: Summary) -> list[Cell]:
         """An estimate and its interval."""
-        rounding = rounding_for(summary.median, summary.sd)
+        rounding = rounding_of(summary)
         median, sd, *ends = (
             numbers.rounded(value, rounding) for value in (summary.median, summary.sd, summary.lower, summary.upper)
         )
@@ -115,7 +120,7 @@ class Style:
         says_it_all = summary.upper_limit is not None or self.form == "asymmetric" or not summary.sd
         return [self.estimate(summary), *([(), ()] if summary.determined and says_it_all else ends)]
 
-    def legend(self, prob: float, kind: str, with_ends: bool = True) -> str:
+    def legend(self, prob: float, kind: str, summaries: Iterable[Summary], with_ends: bool = True) -> str:
         """The caption's sentence on what the numbers are."""
         interval = f"the {kind} {percent(prob)} credible interval"
         if self.form == "asymmetric" and not self.tidy:
@@ -124,7 +129,10 @@ class Style:
             "" if self.tidy else " in brackets, in units of the last digit" if self.form == "concise" else " after ±"
         )
         ends = f"; lower and upper bound {interval}" if with_ends or self.tidy else ""
-        return f"Values are posterior medians with the standard uncertainty{place}{ends}."
+        sentence = f"Values are posterior medians with the standard uncertainty{place}{ends}."
+        if not self.tidy and any(is_lopsided(s) and s.determined and s.upper_limit is None for s in summaries):
+            sentence += f" A long-tailed value has the distances to the ends of {interval} instead."
+        return sentence
 
 
 def title_of(result: Result) -> str:
@@ -156,6 +164,17 @@ def cautions(results: Sequence[Result]) -> str:
         labels = [label for label, flag in zip(labels_of(results), flags, strict=True) if flag]
         sentences += "" if not labels else f" {words}." if all(flags) else f" {words}: {listed(labels, len(labels))}."
     return sentences
+
+
+def flags_of(result: Result) -> list[str]:
+    """What a row must say for itself where there is no caption."""
+    flags = {
+        "NOT TRUSTWORTHY": not result.ok,
+        "synthetic": result.measurement.is_synthetic,
+        "assumed uncertainties": result.assumed,
+        "has warnings": result.warnings,
+    }
+    return [flag for flag, holds in flags.items() if holds]
 
 
 def warning_notes(results: Sequence[Result]) -> list[Text]:

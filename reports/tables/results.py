@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 from ...inference.analysis.summary import Summary
 from ...inference.result import Result
-from ..axes import axis_of
+from ..axes import axis_of, conditions_of, dim_of
 from ..spans import Text, percent, text, unit_text, with_unit
 from ..symbols import symbol, typeset
 from . import numbers
-from .model import ASSUMED, Cell, Style, Table, assumed_names, cautions, labels_of, title_of, warning_notes
+from .model import ASSUMED, Cell, Style, Table, assumed_names, cautions, flags_of, labels_of, title_of, warning_notes
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ def result_tables(results: Sequence[Result], style: Style) -> list[Table]:
     for case in cases:
         along: dict[str, dict[str, Summary]] = {}
         for name, summary in _of_rank(case, vectors=True).items():
-            along.setdefault(_dim(case.result, name), {})[name] = summary
+            along.setdefault(dim_of(case.result, name), {})[name] = summary
         tables += [_by_element(replace(case, summaries=vectors), dim, style) for dim, vectors in along.items()]
     return tables
 
@@ -53,10 +53,6 @@ def _cases(results: Sequence[Result], style: Style) -> Iterator[_Case]:
 
 def _of_rank(case: _Case, vectors: bool) -> dict[str, Summary]:
     return {name: summary for name, summary in case.summaries.items() if isinstance(summary.median, list) == vectors}
-
-
-def _dim(result: Result, name: str) -> str:
-    return str(result.data["posterior"][name].dims[-1])
 
 
 def _by_quantity(cases: list[_Case], results: Sequence[Result], style: Style) -> Table:
@@ -80,10 +76,12 @@ def _by_sample(cases: list[_Case], results: Sequence[Result], style: Style) -> T
     units = {name: summary.display_unit for case in reversed(cases) for name, summary in case.summaries.items()}
     style = replace(style, units={**units, **style.units})
     names = list(dict.fromkeys(name for case in cases for name in case.summaries))
+
+    def estimate(case: _Case, name: str) -> Cell:
+        return style.estimate(style.shown(name, case.summaries[name])) if name in case.summaries else ()
+
     rows: list[list[Cell]] = [
-        [case.heading, text(case.branch)]
-        + [style.estimate(style.shown(name, case.summaries[name])) if name in case.summaries else () for name in names]
-        for case in cases
+        [case.heading, text(case.branch), *(estimate(case, name) for name in names)] for case in cases
     ]
     header = [text("Sample"), text("Branch"), *(_heading(name, style.units[name]) for name in names)]
     table = Table("Results", _caption(cases, results, style, with_ends=False), header, rows, warning_notes(results))
@@ -97,6 +95,10 @@ def _by_element(case: _Case, dim: str, style: Style) -> Table:
         for number, elements in enumerate(zip(*columns.values(), strict=True), 1)
     ]
     header = [text(dim.replace("_", " ").capitalize()), *(_heading(name, c[0].unit) for name, c in columns.items())]
+    if any(conditions := conditions_of(case.result, dim, len(rows))):
+        header.insert(1, text("Condition"))
+        for row, condition in zip(rows, conditions, strict=True):
+            row.insert(1, text(condition))
     if axis := axis_of(case.result, dim):
         header.insert(1, with_unit(text(axis.name.capitalize()), axis.unit))
         for row, value in zip(rows, axis.values, strict=True):
@@ -112,7 +114,8 @@ def _tidy(cases: list[_Case], results: Sequence[Result], style: Style) -> Table:
         result = case.result
         for name, whole in case.summaries.items():
             is_vector = isinstance(whole.median, list)
-            axis = axis_of(result, _dim(result, name)) if is_vector else None
+            axis = axis_of(result, dim_of(result, name)) if is_vector else None
+            conditions = conditions_of(result, dim_of(result, name), len(whole.median)) if is_vector else [""]
             for index, element in enumerate(whole.elements()):
                 shown = style.shown(name, element)
                 label = f"{name}[{index + 1}]" if is_vector else name
@@ -124,25 +127,22 @@ def _tidy(cases: list[_Case], results: Sequence[Result], style: Style) -> Table:
                         text(result.interval),
                         text(case.branch),
                         *([numbers.exact(axis.values[index]), text(axis.unit)] if axis else [(), ()]),
+                        text(conditions[index]),
                         text(_flags(result, shown, style)),
                     ]
                 )
     before, after = ("Sample", "Quantity", "Symbol", "Unit"), ("Probability", "Interval", "Branch", "At", "At unit")
-    header = [*map(text, before), *style.headings(), *map(text, after), text("Note")]
+    header = [*map(text, before), *style.headings(), *map(text, after), text("Condition"), text("Note")]
     return Table("Results", _caption(cases, results, style, with_ends=True), header, rows, warning_notes(results))
 
 
 def _flags(result: Result, summary: Summary, style: Style) -> str:
     flags = {
-        "NOT TRUSTWORTHY": not result.ok,
-        "synthetic": result.measurement.is_synthetic,
         "undetermined": not summary.determined,
         "consistent with zero": summary.upper_limit is not None,
         "signed": style.signed,
-        "assumed uncertainties": result.assumed,
-        "has warnings": result.warnings,
     }
-    return "; ".join(flag for flag, holds in flags.items() if holds)
+    return "; ".join([*flags_of(result), *(flag for flag, holds in flags.items() if holds)])
 
 
 def _heading(name: str, unit: str) -> Text:
@@ -155,7 +155,7 @@ def _caption(cases: list[_Case], results: Sequence[Result], style: Style, with_e
     what = f" for {len(results)} samples" if len(results) > 1 else f": {title_of(first).rstrip('.')}"
     methods = ", ".join(dict.fromkeys(result.measurement.method for result in results))
     parts: list[str | Text] = [f"Results{subject}{what} ({methods}).", cautions(results)]
-    parts.append(" " + style.legend(first.prob, first.interval, with_ends))
+    parts.append(" " + style.legend(first.prob, first.interval, elements, with_ends))
     if style.signed:
         parts.append(" Losses are signed: they are not held at or above zero.")
     if any(element.upper_limit is not None and element.determined for element in elements):

@@ -12,7 +12,7 @@ from .numbers import Number
 
 def csv_text(table: Table) -> str:
     stream = io.StringIO()
-    csv.writer(stream, lineterminator="\n").writerows(map(_field, row) for row in (table.header, *table.rows))
+    csv.writer(stream, lineterminator="\n").writerows(map(_field, row) for row in table.lines)
     return stream.getvalue()
 
 
@@ -34,7 +34,7 @@ def xlsx(tables: list[Table]) -> bytes:
     book.remove(book.active)
     for table in tables:
         sheet = book.create_sheet(table.name)
-        for line, row in enumerate((table.header, *table.rows), 1):
+        for line, row in enumerate(table.lines, 1):
             for column, cell in enumerate(row, 1):
                 _fill(sheet.cell(line, column), cell)
         widths = [

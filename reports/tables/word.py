@@ -49,7 +49,7 @@ def _widths(table: Table) -> list[float]:
     indents = [[0] * len(table.header), *table.indents()]
     lengths = [
         [len(plain_cell(cell)) + indent for cell, indent in zip(row, shifts, strict=True)]
-        for row, shifts in zip((table.header, *table.rows), indents, strict=True)
+        for row, shifts in zip(table.lines, indents, strict=True)
     ]
     return [min(max(column), 42) * _LETTER + _PADDING for column in zip(*lengths, strict=True)]
 
@@ -65,7 +65,7 @@ def _add_grid(document: Any, table: Table, room: float) -> None:
     for column, width in zip(grid.columns, widths, strict=True):
         column.width = width
     indents = [[0] * len(widths), *table.indents()]
-    for index, (row, shifts) in enumerate(zip((table.header, *table.rows), indents, strict=True), -1):
+    for index, (row, shifts) in enumerate(zip(table.lines, indents, strict=True), -1):
         line = grid.add_row()
         if index < 0:
             line._tr.get_or_add_trPr().append(OxmlElement("w:tblHeader"))

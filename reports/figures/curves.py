@@ -1,0 +1,78 @@
+"""Results that vary along the field or the frequency, with their credible bands."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ...datasets.errors import InputError
+from ...inference.result import Result
+from ..axes import axis_of, can_join, dim_of, groups_of
+from ..spans import Text, percent, text, with_unit
+from ..symbols import typeset
+from .data import PAIR_SIZE, axis_label
+from .style import BLUE, GREY, VERMILION, check_name, finish, in_unit, label, new_axes
+
+_MARKS = (("o", None), ("o", "white"), ("^", None), ("^", "white"))  # for each curve, its marker and fill
+
+
+def susceptibility(result: Result, ax: Axes | None = None, *, stem: str | None = None) -> Axes:
+    """χ′ and χ″ against the field, with their bands. `stem` may be another pair, such as chi_eff, mu or kappa."""
+    stems = swept_pairs(result)
+    if not stems:
+        raise InputError("this result has no susceptibility that varies with the field.")
+    stem = check_name(stem or stems[0], stems, "known along the field")
+    ax = new_axes(ax, 3.2, PAIR_SIZE[0])
+    real, imag = typeset(f"{stem}_real"), typeset(f"{stem}_imag")
+    _draw(ax, result, f"{stem}_real", real, BLUE, "-")
+    _draw(ax, result, f"{stem}_imag", imag, VERMILION, "--")
+    ax.axhline(0, color=GREY, linewidth=0.5, zorder=0)
+    ax.set_ylabel(label(real, ", ", imag, f" with {percent(result.prob)} bands"))
+    return finish(ax, result)
+
+
+def curve(result: Result, quantity: str, ax: Axes | None = None) -> Axes:
+    """Any one result along its axis, such as a predicted insertion loss, with its band."""
+    check_name(quantity, _swept(result), "a result that varies along a field or a frequency")
+    ax = new_axes(ax)
+    _draw(ax, result, quantity, text(f"Median and {percent(result.prob)} band"), BLUE, "-")
+    ax.set_ylabel(label(with_unit(typeset(quantity.removesuffix("_curve")), result.quantities[quantity].display_unit)))
+    return finish(ax, result)
+
+
+def swept_pairs(result: Result) -> list[str]:
+    names = _swept(result)
+    return [name[:-5] for name in names if name.endswith("_real") and f"{name[:-5]}_imag" in names]
+
+
+def lone_curves(result: Result) -> list[str]:
+    paired = {f"{stem}_{part}" for stem in swept_pairs(result) for part in ("real", "imag")}
+    return [name for name in _swept(result) if name not in paired]
+
+
+def _swept(result: Result) -> list[str]:
+    vectors = [name for name, summary in result.quantities.items() if isinstance(summary.median, list)]
+    return [name for name in vectors if axis_of(result, dim_of(result, name))]
+
+
+def _draw(ax: Axes, result: Result, name: str, legend: Text, colour: str, line: str) -> None:
+    summary, dim = result.quantities[name], dim_of(result, name)
+    axis = axis_of(result, dim)
+    assert axis is not None
+    values = in_unit(np.array([summary.median, summary.lower, summary.upper]), summary.display_unit, summary.unit)
+    for (group, rows), (marker, fill) in zip(groups_of(result, dim, len(axis.values)).items(), _MARKS, strict=False):
+        rows = rows[np.argsort(axis.values[rows], kind="stable")]
+        x, (middle, low, high) = axis.values[rows], values[:, rows]
+        marks: dict[str, Any] = {
+            "marker": marker if line == "-" else {"o": "s", "^": "v"}[marker],
+            "markerfacecolor": fill or colour,
+        }
+        sizes: dict[str, Any] = {"linewidth": 1, "markersize": 3, "markeredgewidth": 0.7}
+        named: dict[str, Any] = {"color": colour, "label": label(legend, f", {group}" * bool(group))}
+        if can_join(result, dim):
+            ax.plot(x, middle, line, markevery=max(1, len(x) // 25), **named, **marks, **sizes)
+            ax.fill_between(x, low, high, color=colour, alpha=0.25, linewidth=0)
+        else:
+            ax.plot(x, middle, linestyle="", **named, **marks, **sizes)
+            ax.vlines(x, low, high, color=colour, alpha=0.4, linewidth=3)
+    ax.set_xlabel(axis_label(axis) + ("" if can_join(result, dim) else "; other conditions vary too"))
