@@ -29,7 +29,8 @@ class LossyLayer:
 
     def beta(self, guide: Guide, frequency: Tensor) -> Complex:
         """One of the two roots; nothing here depends on which."""
-        return (self.eps * self.mu * wavenumber(frequency) ** 2 - guide.cutoff**2).sqrt()
+        squared: Complex = self.eps * self.mu * wavenumber(frequency) ** 2 - guide.cutoff**2
+        return squared.sqrt()
 
 
 def face_impedance(guide: Guide, frequency: Tensor, layers: Sequence[LossyLayer], eps_air: Tensor = 1.0) -> Complex:

@@ -29,7 +29,7 @@ def reflection(share: Tensor, detuned: Tensor = 0.0) -> Complex:
 
 def transmission(share_in: Tensor, share_out: Tensor, detuned: Tensor = 0.0) -> Complex:
     """S_NM between two different ports."""
-    return Complex(1.0, detuned).reciprocal() * (-2 * (share_in * share_out) ** 0.5)
+    return Complex(-2 * (share_in * share_out) ** 0.5) / Complex(1.0, detuned)
 
 
 def scattering_matrix(shares: Sequence[Tensor], detuned: Tensor = 0.0) -> list[list[Complex]]:

@@ -39,7 +39,7 @@ def papers_report(cases: Sequence[Case], prob: float, format: str = "text", summ
 def _for_terminal(cases: Sequence[Case], prob: float, summary: bool) -> str:
     blocks = []
     for table in _tables(cases, prob, summary, causes_as_notes=True):
-        rows = [[plain_cell(cell) for cell in row] for row in (table.header, *table.rows)]
+        rows = [list(map(plain_cell, table.header)), *(list(map(plain_cell, row)) for row in table.rows)]
         notes = "\n".join(paragraph(plain_cell(note)) for note in table.notes)
         blocks += [paragraph(plain_cell(table.caption)), columns(rows), notes]
     return "\n\n".join(filter(None, blocks)) + "\n"
@@ -99,7 +99,9 @@ def _tally(cases: Sequence[Case], prob: float) -> Table:
         "lower to upper. No paper states an uncertainty, so every interval rests on assumed ones. The papers are read "
         "from scanned text without their figures, and a slip may be the scan's."
     )
-    rows = [[text(paper), *(Number(str(count[v])) for v in VERDICTS)] for paper, count in counts.items()]
+    rows: list[list[Cell]] = [
+        [text(paper), *(Number(str(count[v])) for v in VERDICTS)] for paper, count in counts.items()
+    ]
     return Table("verdicts", text(caption), [text("Paper"), *(text(v.capitalize()) for v in VERDICTS)], rows)
 
 

@@ -24,7 +24,7 @@ class Given:
 
     def __call__(self, key: str, unit: str = "") -> Array:
         quantity = parse_quantity(self._inputs[key], unit)
-        return quantity.value + quantity.u * self._scores[key]
+        return np.asarray(quantity.value + quantity.u * self._scores[key])
 
 
 def in_si(entry: Mapping[str, Any]) -> tuple[float, float, str]:

@@ -11,7 +11,7 @@ import pytensor.tensor as pt
 
 from ...forward_models import evaluate, guides, layered_cavity
 from ...forward_models.constants import SPEED_OF_LIGHT
-from ...forward_models.graph import Array
+from ...forward_models.graph import Array, Tensor
 from ...forward_models.layered_cavity import Layer
 from .given import Figures, Given
 
@@ -29,23 +29,23 @@ class _Plate:
     tangent_squared: Array
 
     @property
-    def cutoff(self) -> Array:
+    def cutoff(self) -> Tensor:
         return np.sqrt(self.k**2 - self.beta_air**2)
 
     @property
-    def phase(self) -> Array:
+    def phase(self) -> Tensor:
         return np.arctan(np.sign(self.at_short) * np.sqrt(self.tangent_squared)) % pi
 
     @property
-    def beta(self) -> Array:
+    def beta(self) -> Tensor:
         return self.phase / self.thickness
 
     @property
-    def mu(self) -> Array:
+    def mu(self) -> Tensor:
         return self.at_short * self.beta / (self.beta_air * np.tan(self.phase))
 
     @property
-    def eps(self) -> Array:
+    def eps(self) -> Tensor:
         return (self.beta**2 + self.cutoff**2) / (self.k**2 * self.mu)
 
 
@@ -180,7 +180,7 @@ def _losses(figures: Figures, q_short: Array, q_open: Array) -> tuple[Array, Arr
     return (first * d - second * b) / (a * d - b * c), (second * a - first * c) / (a * d - b * c)
 
 
-def _q_wall_as_printed(given: Given, plate: _Plate, inside: Array, air: Array, ends: Array) -> Array:
+def _q_wall_as_printed(given: Given, plate: _Plate, inside: Array, air: Array | float, ends: Array) -> Array:
     """His formula, with his cutoff, from the field's integrals in the sample and the air and its slopes at the ends."""
     radius = given("radius", "m")
     walls = given("skin_depth", "m") * (given.printed["cutoff"] ** 2 * (inside + air) / radius + 2 * ends)

@@ -33,6 +33,12 @@ def test_cetyl_alcohol_is_not_non_magnetic_within_the_assumed_errors():
     assert not result.warnings
 
 
+def test_cetyl_alcohol_needs_no_narrowed_ranges():
+    result = infer(load("mori-cetyl").replace(unknowns={}, claims=[]), engine="importance", draws=400)
+    assert result.signed["mu_real"].median == pytest.approx(1.0296, abs=0.004)
+    assert not result.warnings
+
+
 def test_the_template_gives_its_truth():
     result = infer(TEMPLATE, draws=1000)
     for name, value in TEMPLATE.truth.items():
