@@ -13,7 +13,8 @@ from .measurement import FORMAT, Measurement
 from .text import read_text
 
 _HERE = Path(__file__).parent
-_SIZE_LIMIT = 10_000_000
+_SIZE_LIMIT = 50_000_000  # room for the longest sweep, written out
+_AS_TYPED = str.maketrans("\u00a0\u2009\u202f“”„−", '   """-')
 
 
 def load(source: str | PathLike[str]) -> Measurement:
@@ -23,14 +24,14 @@ def load(source: str | PathLike[str]) -> Measurement:
         path = known[str(source)]
     elif not path.suffix and not path.exists():
         raise InputError(f"{source}: no such file or bundled measurement. {suggest(source, known)}")
-    return loads(read_text(path, _SIZE_LIMIT), path)
+    return loads(read_text(path, _SIZE_LIMIT, exact=True), path)
 
 
 def loads(text: str, path: Path | None = None) -> Measurement:
     """Read a measurement from TOML text. `path` is where it came from."""
     place = f"{path}: " if path else ""
     try:
-        contents = tomllib.loads(text)
+        contents = _parse(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{place}not valid TOML: {error}. Text and values with units go in quotes.") from None
     if "path" in contents:
@@ -38,6 +39,14 @@ def loads(text: str, path: Path | None = None) -> Measurement:
     if "format" not in contents:
         raise InputError(f"{place}format: this key is missing. Start the file with 'format = {FORMAT}'.")
     return Measurement(**contents, path=path)
+
+
+def _parse(text: str) -> dict[str, Any]:
+    """Word processors and web pages put in quotes, spaces and minus signs of their own."""
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        return tomllib.loads(text.removeprefix("\ufeff").translate(_AS_TYPED))
 
 
 def dumps(measurement: Measurement) -> str:

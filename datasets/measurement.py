@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from .errors import InputError, suggest
 
 FORMAT = 1
+_WORDS: dict[str, dict[str, Any]] = {"format": {"1": 1}, "basis": {"a": "A", "b": "B", "assumed": "assumed"}}
 
 
 class Claim(BaseModel):
@@ -91,6 +92,10 @@ def _written(key: str, value: Any) -> Any:
     """A part of a measurement from Python in the types that a file can hold, so that it can be saved."""
     if key == "readings" and isinstance(value, list | tuple):
         value = [_with_written_sweep(reading, number) for number, reading in enumerate(value, 1)]
+    if key in _WORDS and isinstance(value, str):
+        return _WORDS[key].get(value.strip().lower(), value)
+    if key == "method" and isinstance(value, str):
+        return value.strip().lower()
     return value if key == "path" else _plain(value)
 
 

@@ -1,6 +1,7 @@
 """Reading text as editors and instruments save it."""
 
 import codecs
+import re
 from pathlib import Path
 
 from .errors import InputError
@@ -11,20 +12,33 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# Decoding leaves each stray byte as a surrogate. Western text has few in a row.
+_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+_OTHER_CODE_PAGE = re.compile("[\udc80-\udcff][^\0-\x7f]{2}")
 
 
-def read_text(path: Path, limit: int) -> str:
-    """The file's text with Unix line ends, if it holds at most `limit` bytes."""
+def read_text(path: Path, limit: int, *, exact: bool = False) -> str:
+    """The file's text with Unix line ends, if it holds at most `limit` bytes.
+
+    Bytes that are not UTF-8 are read as Western European. With `exact`, text in another code page is refused.
+    """
     content = read_bytes(path, limit)
-    marked = [encoding for mark, encoding in _MARKS.items() if content.startswith(mark)]
-    for encoding in marked[:1] or ["utf-8-sig", "cp1252"]:
-        try:
-            text = content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return text.replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError(f"{path}: this is not a text file. Save it as UTF-8.")
+    encoding = next((encoding for mark, encoding in _MARKS.items() if content.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and content[:4].count(0) == 2:  # UTF-16 with no mark
+        encoding = "utf-16-le" if content[0] else "utf-16-be"
+    try:
+        text = content.decode(encoding, "surrogateescape")
+    except UnicodeDecodeError:
+        text = "\0"
+    if "\0" in text:
+        raise InputError(f"{path}: this is not a text file. Save it as UTF-8.")
+    text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    if text.isascii():
+        return text
+    if exact and (foreign := _OTHER_CODE_PAGE.search(text)):
+        line = text.count("\n", 0, foreign.start()) + 1
+        raise InputError(f"{path}: line {line}: the file does not say which code page this is in. Save it as UTF-8.")
+    return text.translate(_WESTERN)
 
 
 def read_bytes(path: Path, limit: int) -> bytes:

@@ -21,7 +21,7 @@ def describe_budgets(result: Result) -> list[str]:
         elements = [key for key in result.budget_totals if key == name or key.rpartition("[")[0] == name]
         blocks += [_budget(result, element, summary.display_unit or summary.unit) for element in elements]
         if not elements:
-            blocks.append(f"{symbol(name)} has no budget: it has too many values, or describes the noise.")
+            blocks.append(f"{symbol(name)} has no budget: it has too many values, is constant, or describes the noise.")
     if len(scalars := [name for name in main if name in result.correlation]) > 1:
         rows = [[symbol(a), *(f"{result.correlation[a][b]:+.3f}" for b in scalars)] for a in scalars]
         blocks.append(columns([["Correlations", *map(symbol, scalars)], *rows]))

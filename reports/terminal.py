@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ..inference.analysis.summary import Summary
 from ..inference.result import Result
 from .budget_text import describe_budgets
-from .rounding import rounding_for, upper_limit
+from .rounding import is_lopsided, rounding_for, rounding_of, upper_limit
 from .symbols import in_display_units, symbol
 from .text import columns as columns
 from .text import paragraph as paragraph
@@ -39,38 +39,24 @@ def describe(result: Result, budget: bool = False) -> str:
     return printable("\n\n".join([*blocks, "\n".join(map(paragraph, notes))]))
 
 
-def plus_minus(summary: Summary, prob: float = 0.95) -> str:
-    if _is_heavy_tailed(summary, prob):
-        return f"{_alone(summary.median, summary)} (sd unstable)"
-    rounding = rounding_for(summary.median, summary.sd)
+def plus_minus(summary: Summary) -> str:
+    """The median and the sd, or the median alone if a long tail makes the sd misleading."""
+    rounding = rounding_of(summary)
+    if is_lopsided(summary):
+        return rounding.plain(summary.median)
     text = f"{rounding.digits(summary.median)} ± {rounding.digits(summary.sd)}"
     return f"({text}){rounding.suffix}" if rounding.exponent else text
 
 
-def interval(summary: Summary, prob: float = 0.95) -> str:
-    if _is_heavy_tailed(summary, prob):
-        return f"{_alone(summary.lower, summary)} to {_alone(summary.upper, summary)}"
-    rounding = rounding_for(summary.median, summary.sd)
-    ends = (summary.lower, summary.upper)
-    # An end that rounds to zero would hide that the interval excludes it.
-    excludes_zero = summary.lower * summary.upper > 0
-    return " to ".join(
-        rounding_for(end, abs(end)).plain(end)
-        if excludes_zero and not float(rounding.digits(end))
-        else rounding.plain(end)
-        for end in ends
-    )
+def interval(summary: Summary) -> str:
+    rounding = rounding_of(summary)
 
+    def end(value: float) -> str:
+        # An end rounded to zero would hide that the interval excludes it.
+        is_lost = summary.lower * summary.upper > 0 and not float(rounding.digits(value))
+        return (rounding_for(value, abs(value)) if is_lost else rounding).plain(value)
 
-def _is_heavy_tailed(summary: Summary, prob: float) -> bool:
-    """Whether a few far draws set the sd. A Gaussian's interval is over 2.5 times as wide as this limit."""
-    return bool(prob * summary.sd > summary.upper - summary.lower > 0)
-
-
-def _alone(value: float, summary: Summary) -> str:
-    """A value with two figures of its own, or more if it needs them to differ from the median and the ends."""
-    distances = [abs(value - other) for other in (0.0, summary.lower, summary.median, summary.upper)]
-    return rounding_for(value, min(filter(None, distances))).plain(value)
+    return f"{end(summary.lower)} to {end(summary.upper)}"
 
 
 def _table(result: Result, quantities: dict[str, Summary]) -> str:
@@ -88,10 +74,10 @@ def _rows(result: Result, quantities: dict[str, Summary]) -> Iterator[list[str]]
             shown = in_display_units(element)
             label = symbol(f"{name}[{number}]" if isinstance(whole.median, list) else name, shown.unit)
             if not shown.determined:
-                yield [label, "undetermined", interval(shown, result.prob), shown.unit, "depends on the prior"]
+                yield [label, "undetermined", interval(shown), shown.unit, "depends on the prior"]
             elif shown.upper_limit is not None:
                 digits, rounding = upper_limit(shown.upper_limit)
-                note = f"consistent with zero; signed estimate {plus_minus(in_display_units(signed), result.prob)}"
+                note = f"consistent with zero; signed estimate {plus_minus(in_display_units(signed))}"
                 yield [label, "upper limit", f"below {digits}{rounding.suffix}", shown.unit, note]
             else:
-                yield [label, plus_minus(shown, result.prob), interval(shown, result.prob), shown.unit, ""]
+                yield [label, plus_minus(shown), interval(shown), shown.unit, ""]

@@ -1,4 +1,4 @@
-"""MATLAB files: a vector of frequency with traces of the same length, alone or in a struct, or one matrix of columns."""
+"""MATLAB files: vectors of frequency and traces, alone or in a struct, or one matrix of columns."""
 
 import io
 import re

@@ -113,7 +113,7 @@ def _meaning(column: Column) -> tuple[str, str]:
 def _joined(parts: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
     """A lone phase belongs to the lone magnitude beside it, and a trace's number matters only to tell it apart."""
     if len(parts) == 2:
-        first, second = parts.items()
+        first, second = sorted(parts.items(), key=lambda item: bool({"deg", "rad", "phase"} & item[1].keys()))
         names = {name.split()[-1] for name in parts if _PARAMETER.search(name.lower())}
         if len(names) < 2 and len(first[1]) == len(second[1]) == 1 and {"deg", "rad", "phase"} & second[1].keys():
             return {"".join(names): first[1] | second[1]}

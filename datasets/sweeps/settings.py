@@ -77,7 +77,7 @@ def _settings(table: Mapping[str, Any]) -> Settings:
         raise InputError("give either 'file', or the points as 'frequency' with 'real' and 'imag', 'magnitude' or 'db'")
     if "coupling" not in table:
         raise InputError(
-            "'coupling' is missing. Give transmission (a peak in S21), reflection (a dip in S11) or notch (a dip in S21)"
+            "'coupling' is missing. Give transmission (a peak), reflection (a dip in S11) or notch (a dip in S21)"
         )
     if "thru" in table and values["coupling"] != "transmission":
         raise InputError("'thru' is for transmission; a dip is measured against its own baseline. Remove it")

@@ -86,7 +86,7 @@ def _parse(text: str) -> _Contents:
             raise InputError(f"line {number}: there is more after [End]. Remove it")
         else:
             cells = re.split(r"\s*;\s*|,?\s+", line) if ";" in line or "," in line else line.split()
-            cells = line.replace(",", " ").split() if "," in line and "." in line or len(cells) == 1 else cells
+            cells = line.replace(",", " ").split() if ("," in line and "." in line) or len(cells) == 1 else cells
             contents.rows.append(Row(number, cells))
     return contents
 

@@ -126,7 +126,7 @@ def _workbook_rows(path: Path, sheet: str | None) -> list[Row]:
         raise
     except Exception:  # openpyxl raises many unrelated types on a damaged file
         raise InputError(f"{path}: this is not a readable xlsx workbook. Save it again, as xlsx or CSV.") from None
-    filled = [name for name, rows in sheets.items() if rows]
+    filled = [name for name, rows in sheets.items() if any(any(map(is_number, row.cells)) for row in rows)]
     if sheet is None and len(filled) > 1:
         raise InputError(f"{path}: the workbook has the sheets {', '.join(filled)}. Name one with 'sheet'.")
     for name in sheets if sheet else filled:

@@ -14,6 +14,11 @@ from .cells import Row, read_rows
 from .numbers import decimal_mark, is_number, standard
 
 _HEADING = re.compile(r"(.*?)\s*(?:\((.*)\)|\[(.*)\])|(.*?)(?:\s*/\s*|\s+in\s+|,\s*)(.+)")
+_BRACKETS = str.maketrans("（）［］", "()[]")
+_CASES = {
+    unit.lower(): unit
+    for unit in ("Hz", "kHz", "MHz", "GHz", "Oe", "kOe", "mT", "A/m", "kA/m", "S/m", "mm", "cm", "um", "dB", "deg")
+}
 
 
 @dataclass(frozen=True)
@@ -37,8 +42,14 @@ def read_columns(path: Path, sheet: str | None = None, decimal: str | None = Non
 
 def columns_of(rows: list[Row], path: Path, decimal: str | None = None) -> list[Column]:
     above, body = _divide(rows, path)
+    width = Counter(len(row.cells) for row in body).most_common(1)[0][0]
+    headings = _headings(above, width)
+    # A column with no number at all holds remarks, or nothing.
+    kept = [i for i in range(width) if any(is_number(row.cells[i]) for row in body if i < len(row.cells))]
+    if len(kept) < width:
+        headings = [headings[i] for i in kept]
+        body = [row._replace(cells=[c for i, c in enumerate(row.cells) if i in kept or i >= width]) for row in body]
     values = numbers_of(body, path, decimal)
-    headings = _headings(above, values.shape[1])
     return [Column(name, unit, column) for (name, unit), column in zip(headings, values.T, strict=True)]
 
 
@@ -70,9 +81,17 @@ def numbers_of(rows: list[Row], path: Path, decimal: str | None = None) -> NDArr
 
 def split_heading(cell: str) -> tuple[str, str]:
     """The name and unit in "shift (kHz)", "shift [kHz]", "shift / kHz" or "shift in kHz"."""
-    match = _HEADING.fullmatch(cell[:200])
+    match = _HEADING.fullmatch(cell[:200].translate(_BRACKETS))
     name, unit = [part.strip() for part in match.groups() if part is not None] if match else (cell, "")
-    return name, "" if unit in ("-", "1") else unit
+    return name, as_unit(unit)
+
+
+def as_unit(cell: str) -> str:
+    """A header may be all in one letter case. That leaves no doubt about the units of this field."""
+    unit = cell.strip("()[] ")
+    return (
+        "" if unit in ("-", "1") else _CASES.get(unit.lower(), unit) if unit in (unit.lower(), unit.upper()) else unit
+    )
 
 
 def _divide(rows: list[Row], path: Path) -> tuple[list[Row], list[Row]]:
@@ -91,15 +110,15 @@ def _headings(above: list[Row], width: int) -> list[tuple[str, str]]:
         return [("", "")] * width
     last = [split_heading(cell) for cell in rows[-1]]
     if len(rows) == 2 and all(rows[0]) and is_unit_row(rows[1]) and not is_unit_row(rows[0]):
-        return [(name, unit.strip("()[] ")) for name, unit in zip(rows[0], rows[1], strict=True)]
+        pairs = zip(rows[0], map(as_unit, rows[1]), strict=True)
+        return [(split_heading(name)[0], unit) if unit else split_heading(name) for name, unit in pairs]
     return last if len(above[-1].cells) == width else [("", "")] * width
 
 
 def is_unit_row(cells: list[str]) -> bool:
     """Whether every cell is a unit or empty."""
     for cell in cells:
-        unit = cell.strip("()[] ")
-        if unit.lower() not in ("", "-", "1", "db", "dbm", "a.u.", "u", "hz", "khz", "mhz", "ghz"):
+        if (unit := as_unit(cell)).lower() not in ("", "db", "dbm", "a.u."):
             try:
                 _parse(unit)
             except InputError:

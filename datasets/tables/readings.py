@@ -8,7 +8,7 @@ from typing import Any
 
 from ..errors import InputError, suggest
 from .cells import Row, read_rows
-from .columns import is_unit_row, split_heading
+from .columns import as_unit, is_unit_row, split_heading
 from .numbers import decimal_mark, is_number, standard
 
 TABLE_KEYS = ("file", "sheet", "u", "units", "ignore", "decimal")
@@ -57,7 +57,7 @@ def _divide(
     body = [row for row in rows if row.line > header.line and not row.is_comment]
     units = [""] * len(header.cells)
     if body and not any(cell[:1].isdigit() for cell in body[0].cells) and is_unit_row(body[0].cells):
-        units = [cell.strip("()[]- ") for cell in body.pop(0).cells] + units
+        units = [as_unit(cell) for cell in body.pop(0).cells] + units
     if not 0 < len(body) <= MOST_READINGS:
         raise InputError(f"there are {len(body)} readings below the headings. Give from 1 to {MOST_READINGS}")
     return _headings(header, units, options, keys), body
@@ -102,7 +102,7 @@ def _heading(cell: str, keys: Collection[str]) -> _Heading:
         return _Heading(_as_key(match[1] or match[4] or ""), unit, True)
     stem, _, suffix = re.sub(r"\s+", "_", name).rpartition("_")
     if not unit and _as_key(stem) in keys and is_unit_row([suffix]):
-        return _Heading(_as_key(stem), suffix, False)
+        return _Heading(_as_key(stem), as_unit(suffix), False)
     return _Heading(_as_key(name), unit, False)
 
 

@@ -7,6 +7,7 @@ mode's admittance is smooth in its cutoff, so a few interpolation nodes stand fo
 
 from dataclasses import dataclass
 from functools import lru_cache
+from math import ceil
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -14,7 +15,7 @@ from scipy import special
 
 from ..graph import Array
 
-_EDGE_SHAPES = 4
+_EDGE_SHAPES = 2
 _NODES = 14
 _MODES_PER_THICKNESS = 16
 _FEWEST_MODES, _MOST_MODES = 200, 600
@@ -67,7 +68,7 @@ def _shapes(cylinder: Array, gap: Array, overlap: Array, low: int, thinnest: flo
         admittance = np.diag(cylinder) + overlap * (gap * np.tanh(gap * thickness / 2)) @ overlap.T
         response = np.linalg.solve(admittance[low:, low:], admittance[low:, :low])
         responses.append(response / np.linalg.norm(response))
-    edge = np.linalg.svd(np.hstack(responses), full_matrices=False)[0][:, : _EDGE_SHAPES + int(spread)]
+    edge = np.linalg.svd(np.hstack(responses), full_matrices=False)[0][:, : _EDGE_SHAPES + ceil(spread)]
     return np.block([[np.eye(low), np.zeros((low, edge.shape[1]))], [np.zeros((len(edge), low)), edge]])
 
 

@@ -79,9 +79,9 @@ def budgets(fit: Fit, prob: float) -> tuple[dict[str, list[BudgetRow]], dict[str
         if draws[..., 0].size > _MOST_BUDGETED_ELEMENTS:
             continue
         for result, values in zip(element_names(name, draws.shape[:-1]), np.atleast_2d(draws), strict=True):
-            if result not in linear.results:
-                continue
             variance = float(values[on_main_branch if on_main_branch.sum() > 20 else ...].var(ddof=1))
+            if result not in linear.results or not variance:
+                continue
             is_element = draws.ndim > 1
             listed = _cause_rows(linear, result, families, variance, hide_negligible=is_element)
             rows[result] = [
@@ -144,7 +144,7 @@ def _stated_row(cause: Cause, stated: Quantity, slope: float, linear: Linearisat
         linear.causes[other].name: float(others[other]) for other in np.flatnonzero(others) if other != column
     }
     return BudgetRow(
-        cause.name, cause.kind, slope, abs(slope) * u, _share((slope * u) ** 2, total), stated.value, u, cause.unit,
+        cause.name, cause.kind, slope, abs(slope) * u, (slope * u) ** 2 / total, stated.value, u, cause.unit,
         stated.distribution, cause.basis, cause.dof, 1, cause.display_unit, stated.id, correlated,
     )  # fmt: skip
 
@@ -155,7 +155,7 @@ def _series_row(name: str, causes: list[Cause], linear: Linearisation, variance:
     shapes = {cause.quantity.distribution if cause.quantity else "normal" for cause in causes}
     bases, dofs = {cause.basis for cause in causes}, [cause.dof for cause in causes if cause.dof]
     return BudgetRow(
-        name, "series", None, variance**0.5, _share(variance, total), None, float(np.mean(u**2) ** 0.5),
+        name, "series", None, variance**0.5, variance / total, None, float(np.mean(u**2) ** 0.5),
         causes[0].unit, ", ".join(sorted(shapes)), ", ".join(sorted(bases)), min(dofs, default=None), len(u),
         causes[0].display_unit,
     )  # fmt: skip
@@ -253,8 +253,4 @@ def _end_errors(value: float, expanded: float, draws: Array, prob: float, effect
 
 
 def _signed_row(name: str, kind: str, variance: float, total: float) -> BudgetRow:
-    return BudgetRow(name, kind, None, math.copysign(abs(variance) ** 0.5, variance) + 0.0, _share(variance, total))
-
-
-def _share(variance: float, total: float) -> float:
-    return variance / total if total else 0.0
+    return BudgetRow(name, kind, None, math.copysign(abs(variance) ** 0.5, variance) + 0.0, variance / total)

@@ -1,5 +1,7 @@
 """Binding a measurement to its method."""
 
+import pytensor
+
 from ...datasets.errors import InputError
 from ...datasets.measurement import Measurement
 from .assembly import Assembly
@@ -28,7 +30,8 @@ def bind(assembly: Assembly, measurement: Measurement, method: Method, prefix: s
     source = Source(fitted.measurement, assembly, prefix)
     scope = Scope(source, method.keys)
     fitted.tell(scope)
-    method.bind(scope)
+    with pytensor.config.change_flags(traceback__limit=0):  # recording a stack for each node is slow
+        method.bind(scope)
     fitted.rename(scope)
     scope.finish()
     if not assembly.reports:

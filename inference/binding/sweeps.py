@@ -128,7 +128,8 @@ def _results(fit: "Reduction", method: Method, warnings: list[str]) -> tuple[lis
     if fraction < -2 * u or u > _LOOSEST_Q * (1 - fraction):
         raise NoTrustworthyResult(
             f"the sweep gives no unloaded Q, because Q_loaded/Q_external is {fraction:.3g} ± {u:.2g} and must lie "
-            f"clearly below 1. {causes}, or couple more weakly"
+            f"clearly below 1. {causes}, or couple more weakly. If a dip is tilted by mismatch alone, "
+            "set 'asymmetry' to mismatch"
         )
     slopes = np.array([[1, 0, 0], [0, 1 / (1 - fraction), q_loaded / (1 - fraction) ** 2]])
     return ["frequency", "q_unloaded"], np.array([frequency, q_loaded / (1 - fraction)]), slopes

@@ -1,5 +1,6 @@
 """A reading that names a table stands for the readings in its rows."""
 
+import re
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
@@ -75,7 +76,7 @@ def _check(keys: Mapping[str, Key], name: str, raw: Any) -> None:
     if key.choices:
         if str(raw).lower() not in map(str.lower, key.choices):
             raise InputError(f"{raw!r} is not an option. {suggest(raw, key.choices)}")
-    elif key.unit or not (isinstance(raw, str) and raw[0].isalpha()):  # a word may be a mode's name
+    elif key.unit or not re.fullmatch(r"[A-Za-z]+ ?\d+", str(raw)):  # which is a mode's name
         value = parse_quantity(raw, key.unit).value
         if key.sign != "any" and (value < 0 or (value == 0 and key.sign == "positive")):
             raise InputError(f"{key.description} cannot be {'negative' if value else 'zero'}. Check its sign")

@@ -53,7 +53,7 @@ def element_warnings(estimates: list[Estimate]) -> Iterator[str]:
             continue
         name, index = elements_of(estimate.result)[estimate.quantity]
         for key, variable in estimate.result.data["constant_data"].data_vars.items():
-            if variable.dims == estimate.result.data["signed"][name].dims[2:]:
+            if variable.dims == estimate.result.data["signed"].dataset[name].dims[2:]:
                 recorded[str(key)][estimate.entry.label] = float(variable[index])
     for key, values in recorded.items():
         (low, lowest), (high, highest) = _extremes(values)

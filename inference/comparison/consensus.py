@@ -10,7 +10,8 @@ from ...forward_models.graph import Array
 OUTLIER_DOF = 4.0
 # With fewer sources the reference prior leaves the consensus without a variance.
 FEWEST_FOR_REFERENCE = 4
-_CHAINS, _WARM_UP, _THINNING, _FEWEST_KEPT = 200, 100, 4, 40
+_CHAINS, _WARM_UP, _FEWEST_KEPT = 200, 100, 40
+_THINNINGS = (4, 16, 64)
 # The dark uncertainty stops at this multiple of every other scale, so that all moments exist.
 _CEILING = 100.0
 
@@ -62,9 +63,11 @@ def sample_consensus(
         rng,
     )
     chains.advance(_WARM_UP)
-    kept = [chains.advance(_THINNING) for _ in range(max(_FEWEST_KEPT, math.ceil(draws / _CHAINS)))]
-    consensus, dark, deviations = (scale * np.array(part) for part in zip(*kept, strict=True))
-    effective = min(_effective_size(consensus), _effective_size(dark))
+    for thinning in _THINNINGS:  # a run that mixed poorly is more warm-up for the next
+        kept = [chains.advance(thinning) for _ in range(max(_FEWEST_KEPT, math.ceil(draws / _CHAINS)))]
+        consensus, dark, deviations = (scale * np.array(part) for part in zip(*kept, strict=True))
+        if (effective := min(_effective_size(consensus), _effective_size(dark))) > dark.size / 4:
+            break
     return Posterior(origin + consensus.ravel(), dark.ravel(), deviations.reshape(-1, len(values)).T, effective)
 
 
@@ -78,7 +81,9 @@ class _Chains:
         self.effect_dof = np.full(len(values), effect_dof)
         self.effect_variance = 1 - 2 / effect_dof
         self.design = np.column_stack([np.ones(len(values)), errors.shared])
-        self.dark = np.exp(rng.normal(-1, 1, (_CHAINS, 1)))
+        self.stray = int(np.argmax(abs(values) / errors.u)) if errors.own.any() else 0
+        # Starts span every scale, so that chains which stick disagree.
+        self.dark = np.exp(rng.uniform(math.log(errors.own.min() or 0.1) - 1, 0, (_CHAINS, 1)))
         self.own = np.tile(errors.own**2, (_CHAINS, 1))
         self.spread = np.full_like(self.own, self.effect_variance)  # each effect's variance over dark²
 
@@ -86,10 +91,14 @@ class _Chains:
         """The consensus, the dark uncertainty and the degrees of equivalence, after some steps."""
         for _ in range(steps):
             self._move_dark()
+            if np.isfinite(self.errors.dof[self.stray]):
+                self._jump()
             mean, covariance, _ = self._regress(self.dark)
             noise = np.linalg.cholesky(covariance) @ self.rng.standard_normal((*mean.shape, 1))
             coefficients = mean + noise[..., 0]
             self._move_variances(self.values - coefficients @ self.design.T)
+            if np.isfinite(self.effect_dof[0]):
+                self._swap()
         return coefficients[:, 0], self.dark[:, 0], self._deviations()
 
     def _variance(self, dark: Array) -> Array:
@@ -119,7 +128,36 @@ class _Chains:
         step = np.exp(self.rng.uniform(-math.log(len(self.values)) / 2, 1, self.dark.shape))
         proposed = self.dark * np.exp(step * self.rng.standard_normal(self.dark.shape))
         gain = self._log_density(proposed) - self._log_density(self.dark)
-        self.dark = np.where((gain > -self.rng.exponential(size=_CHAINS))[:, None], proposed, self.dark)
+        self.dark = np.where(self._accepts(gain)[:, None], proposed, self.dark)
+
+    def _jump(self) -> None:
+        """A stray source of few degrees of freedom gives two modes: a large own error, or a large dark uncertainty."""
+        index, dark, own = self.stray, self.dark, self.own
+        distance, stated, dof = abs(self.values[index]), self.errors.own[index], self.errors.dof[index]
+        others = np.delete(np.hypot(self.values, self.errors.own), index)
+        leap = np.log1p([distance / len(self.values) ** 0.5 / np.median(others), distance / stated])
+        steps = self.rng.choice([-1, 1], (_CHAINS, 1)) * self.rng.normal(leap, 0.5, (_CHAINS, 2))
+        before = self._log_density(dark) + _log_variance_density(own[:, index], stated**2, dof)
+        self.dark, self.own = dark * np.exp(steps[:, :1]), own.copy()
+        self.own[:, index] *= np.exp(-2 * steps[:, 1])
+        after = self._log_density(self.dark) + _log_variance_density(self.own[:, index], stated**2, dof)
+        moves = self._accepts(after - before)[:, None]
+        self.dark, self.own = np.where(moves, self.dark, dark), np.where(moves, self.own, own)
+
+    def _swap(self) -> None:
+        """Where both have heavy tails, either the own error or the dark effect may hold a source's variance."""
+        few = np.isfinite(self.errors.dof)
+        pair = np.array([self.own[:, few], self.spread[:, few] * self.dark**2])
+        before, after = (
+            _log_variance_density(own, self.errors.own[few] ** 2, self.errors.dof[few])
+            + _log_variance_density(effect / self.dark**2, self.effect_variance, self.effect_dof[few])
+            for own, effect in (pair, pair[::-1])
+        )
+        own, effect = np.where(self._accepts(after - before), pair[::-1], pair)
+        self.own[:, few], self.spread[:, few] = own, effect / self.dark**2
+
+    def _accepts(self, gain: Array) -> Array:
+        return np.asarray(gain > -self.rng.exponential(size=gain.shape))
 
     def _move_variances(self, residuals: Array) -> None:
         share = self.own / self._variance(self.dark)
@@ -144,6 +182,11 @@ class _Chains:
         repeat += self.rng.normal(0, np.sqrt(self.own))
         repeat += self.rng.standard_normal((_CHAINS, self.errors.shared.shape[1])) @ self.errors.shared.T
         return np.asarray(repeat - (weights * repeat).sum(axis=1, keepdims=True))
+
+
+def _log_variance_density(variance: Array, stated: Array | float, dof: Array | float) -> Array:
+    """Of the logarithm of a Student t's variance, before any error is seen."""
+    return np.asarray(-dof / 2 * (np.log(variance / stated) + stated / variance))
 
 
 def _effective_size(draws: Array) -> float:

@@ -53,7 +53,7 @@ def estimate_of(label: str, result: Result, quantity: str, prob: float) -> Estim
         raise InputError(f"{label}: this source does not give '{quantity}'. {suggest(quantity, known)}")
     name, index = known[quantity]
     own = result.signed[name].elements()[index]
-    variable = result.data["signed"][name]
+    variable = result.data["signed"].dataset[name]
     draws = variable.values.reshape(variable.sizes["chain"] * variable.sizes["draw"], -1)[:, index]
     value = replace(summarise(draws, prob, own.unit, own.display_unit), determined=own.determined)
     entry = Entry(label, value, result.measurement.method, result.measurement.is_synthetic, bool(result.assumed))

@@ -72,7 +72,7 @@ def _chains(result: Result) -> int:
 
 def _stacked(result: Result, group: str) -> Array:
     """A row for each draw and a column for each reading."""
-    variables = [result.data[group][name].values for name in result.data["observed_data"].data_vars]
+    variables = [result.data[group].dataset[name].values for name in result.data["observed_data"].data_vars]
     return np.hstack([values.reshape(-1, values.shape[-1]) for values in variables])
 
 

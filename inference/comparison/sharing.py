@@ -32,7 +32,7 @@ def errors_of(estimates: list[Estimate]) -> tuple[Errors, list[str], list[str]]:
     if linked:
         shared = shared @ symmetric_root(correlation)
     if len(linked) > len(estimates):
-        shared = np.linalg.qr(shared.T, mode="r").T
+        shared = np.linalg.qr(shared.T).R.T
     own = np.array([estimate.entry.value.sd for estimate in estimates])
     for index, estimate in enumerate(estimates):
         if estimate.result is None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...datasets import InputError, Measurement
 from ...datasets.notation import read
+from ...datasets.tables.numbers import is_number
 from ...forward_models.graph import Array
 from ..analysis.summary import Summary, summarise
 from ..engines.sample import Progress, quiet
@@ -25,7 +26,7 @@ from .sources import Opened, Sources, distinct, measurements_of, open_sources
 from .tables import read_estimates
 
 _MOST_SOURCES, _MOST_PAIRED, _MOST_VALUES = 2000, 50, 50_000_000
-_FEWEST_EFFECTIVE = 400
+_FEWEST_EFFECTIVE = 600
 
 
 def compare(
@@ -169,11 +170,14 @@ def _check(estimates: list[Estimate], values: Array, draws: int) -> None:
 
 
 def _dark_scale(stated: float | str | None, like: Summary, size: float) -> float | None:
-    """A bare number is in the unit of the values."""
+    """A number is in the values' unit, and so is text without a unit, unless they are shown in another."""
     if stated is None:
         return None
     try:
-        scale = read(stated, like.unit if any(c.isalpha() and c not in "eE" for c in str(stated)) else "").value
+        if isinstance(stated, str) and ("%" in stated or "ppm" in stated):
+            raise InputError("give it in the unit of the values, not as a fraction of them")
+        is_bare = not isinstance(stated, str) or (is_number(stated) and like.unit == like.display_unit)
+        scale = read(stated, "" if is_bare else like.unit).value
         if not 1e-6 * size < scale < 1e6 * size:
             raise InputError(f"give a positive value within a factor of a million of {size:.2g} {like.unit}".strip())
     except InputError as error:

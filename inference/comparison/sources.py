@@ -31,7 +31,7 @@ def open_sources(sources: Sources) -> dict[str, Opened]:
     if not given:
         raise InputError("there is nothing to compare. Name two or more sources, or a table of values.")
     paths = [source for source in given if isinstance(source, str | os.PathLike)]
-    places = Counter(map(os.path.realpath, paths))
+    places = Counter(os.path.realpath(path) for path in paths)
     for path in paths:
         if places[os.path.realpath(path)] > 1:
             raise InputError(f"{path}: this source is named twice, and would count twice. Name it once.")

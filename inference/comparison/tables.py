@@ -33,6 +33,7 @@ def read_estimates(path: Path, quantity: str | None, unit: str | None, prob: flo
         raise InputError(f"{path}: there is no column '{wanted}'. {suggest(wanted, names)} Name it with --quantity.")
     u_name = f"u_{value_name}" if f"u_{value_name}" in names else "u"
     columns = {name: names.index(name) for name in ("label", value_name, u_name, "dof") if name in names}
+    _check_uncertainty(path, [name for name, _ in headings], columns.get(u_name))
     numbers = _numbers(body, columns, len(names), path)
 
     stated = headings[columns[value_name]][1]
@@ -59,6 +60,16 @@ def read_estimates(path: Path, quantity: str | None, unit: str | None, prob: flo
     if "status" in names and "method" in names:
         warnings.append(f"{path}: a batch's summary hides shared inputs and warnings. Compare its folder instead.")
     return estimates, warnings
+
+
+def _check_uncertainty(path: Path, names: list[str], column: int | None) -> None:
+    """An uncertainty under another heading must not be lost, nor an expanded one pass for a standard one."""
+    remedy = "Give the standard uncertainty, headed u."
+    if column is not None and names[column].startswith("U"):
+        raise InputError(f"{path}: {names[column]} usually means an expanded uncertainty. {remedy}")
+    for name in names if column is None else ():
+        if name.lower().startswith(("unc", "sd", "std", "sigma", "σ", "err", "±")):
+            raise InputError(f"{path}: the column '{name}' looks like an uncertainty. {remedy} Otherwise rename it.")
 
 
 def _numbers(body: list[Row], columns: dict[str, int], width: int, path: Path) -> dict[str, np.ndarray]:

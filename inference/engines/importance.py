@@ -49,7 +49,7 @@ class Weighted:
 
 
 class Mixture:
-    """One tuned ridge for each mode. Ridges that overlap form one branch."""
+    """One tuned ridge for each mode. Ridges that share posterior mass form one branch."""
 
     def __init__(self, target: Target, modes: list[Mode], rng: np.random.Generator, curved: bool = False) -> None:
         self.target, self.rng = target, rng
@@ -111,10 +111,21 @@ class Mixture:
             for ridge, weights in zip(self.ridges, own, strict=True):
                 if np.isfinite(weights).sum() > size / 20:
                     ridge.adapt(points, _tempered(weights, max(size / 20, 3 * len(ridge.loose))))
-        reach = self.overlaps
-        for _ in range(len(reach).bit_length()):
-            reach = reach @ reach
-        self.branch_of = reach.argmax(axis=1)
+        self.branch_of = _branches(np.exp(belonging), _normalised(log_weights))
+
+
+def _branches(belonging: Array, weights: Array) -> Array:
+    """For each ridge, the first of those with which it shares posterior mass, directly or through others."""
+    shared, mass = belonging * weights @ belonging.T, belonging @ weights
+    reach = (shared > 0.003 * np.minimum.outer(mass, mass)) | np.eye(len(mass), dtype=bool)
+    # A ridge of next to no mass joins a neighbour, but must not bridge two.
+    slight = mass < 1e-4
+    nearest = np.where(slight, (shared * ~slight).argmax(axis=1), np.arange(len(mass)))
+    reach &= np.outer(~slight, ~slight) | np.eye(len(mass), dtype=bool)
+    for _ in range(len(reach).bit_length()):
+        reach = reach @ reach
+    joins = slight & (shared[np.arange(len(mass)), nearest] > 0.003 * mass)
+    return np.asarray(reach.argmax(axis=1)[np.where(joins, nearest, np.arange(len(mass)))])
 
 
 def weigh(

@@ -12,6 +12,7 @@ from .search import Landscape, explore
 from .target import Target
 
 Engine = Literal["auto", "importance", "nuts"]
+_MOST_MODES_FOR_CHAINS = 3
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,9 @@ def _sample(
     if engine != "nuts":
         weighted = importance.weigh(target, landscape.modes, draws, rng, progress)
         sample = importance.resample(weighted, draws, rng)
-        if sample.ok or engine == "importance" or not np.isfinite(sample.log_evidence):
+        # Chains follow one ridge each, so they cannot rescue a posterior spread over many.
+        hopeless = len(landscape.modes) > _MOST_MODES_FOR_CHAINS or not np.isfinite(sample.log_evidence)
+        if sample.ok or engine == "importance" or hopeless:
             return View(target, landscape, sample), weighted
     return View(target, landscape, nuts.sample(target, landscape.modes, draws, rng, progress), engine == "auto"), None
 

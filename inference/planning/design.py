@@ -68,6 +68,7 @@ def first_design(
     """The design as stated, and notes on what it took from the measurement's own readings."""
     if hasattr(method, "simulate") and (truth or measurement.truth):
         return expected(measurement.replace(truth={**measurement.truth, **truth}), method, min_q), []
+    fits_sweeps = hasattr(method, "simulate") and _has_sweeps(measurement)
     assembly, measurement = assemble(measurement, method), prepare(measurement, method)
     unknowns = {name: unknown for name, unknown in assembly.unknowns.items() if not unknown.is_noise}
     for name in truth.keys() - unknowns.keys():
@@ -80,7 +81,7 @@ def first_design(
         fitted = _examined(measurement, method, target, point, min_q)
         if missing:
             notes.append(f"No true value is stated for {', '.join(missing)}, so the best fit to the readings is used.")
-        if any(not observation.quantities for observation in assembly.observations):
+        if fits_sweeps or any(not observation.quantities for observation in assembly.observations):
             if truth:
                 raise InputError(f"{measurement.place}truth: this method cannot simulate its sweeps. Remove it.")
             return replace(fitted, adjustable=False), notes
@@ -95,7 +96,7 @@ def expected(measurement: Measurement, method: Method, min_q: float = 0.0) -> De
     simulator, simulates_itself = Simulator(measurement, method), hasattr(method, "simulate")
     # A method that infers its noise from a sweep must see some. One seed serves all designs, so that they compare.
     infers_noise = any(unknown.is_noise for unknown in simulator.target.assembly.unknowns.values())
-    noisy = simulates_itself and (infers_noise or any("sweep" in reading for reading in measurement.readings))
+    noisy = simulates_itself and (infers_noise or _has_sweeps(measurement))
     synthetic, _ = simulator.run(measurement.truth, np.random.default_rng(0), float(noisy))
     # The claims stay, as one may add an unknown.
     synthetic = synthetic.replace(
@@ -111,6 +112,10 @@ def written(value: Array | float, unit: str) -> Any:
     if np.ndim(value):
         return [written(item, unit) for item in np.asarray(value)]
     return f"{float(value):.12g} {unit}" if unit else float(value)
+
+
+def _has_sweeps(measurement: Measurement) -> bool:
+    return any("sweep" in reading for reading in measurement.readings)
 
 
 def _examined(measurement: Measurement, method: Method, target: Target, point: Array, min_q: float) -> Design:

@@ -113,7 +113,7 @@ class Knob:
             raise InputError(f"{raw!r} is not a whole number")
         if self.key.sign != "any" and (value < 0 or (value == 0 and self.key.sign == "positive")):
             raise InputError(f"{self.key.description} cannot be {raw}")
-        return value
+        return float(f"{value:.12g}")
 
     def _word(self, raw: object) -> str:
         for choice in self.key.choices:

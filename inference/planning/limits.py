@@ -43,14 +43,14 @@ def detection_limit(design: Design, result: str, prob: float) -> float | None:
 
 def _least_above(start: float, score: float, variance: np.polynomial.Polynomial) -> float | None:
     """The least x that lies `score` of its own standard deviations above `start`."""
-    roots = (np.polynomial.Polynomial([-start, 1]) ** 2 - score**2 * variance).roots()
+    roots = (np.polynomial.Polynomial([-start, 1]) ** 2 - score**2 * variance).roots().astype(complex)
     return min((float(x.real) for x in roots if not x.imag and start < x.real < 100), default=None)
 
 
 def requirements(linear: Linearisation, result: str, target: float) -> list[Requirement]:
     """A requirement for each input and reading that bears on the result, the largest share first."""
     variances, total = linear.cause_variances(result), linear.variance(result)
-    groups = {}
+    groups: dict[str, Array] = {}
     for family, members in families_of(cause.name for cause in linear.causes).items():
         singly = {linear.causes[index].name: np.array([index]) for index in members}
         groups |= {family: members} if len(members) > MOST_ROWS_OF_A_KEY else singly

@@ -1,9 +1,12 @@
 """The share of a mode's loss that leaves through its ports, from the diameter of its circle."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ...datasets.sweeps import Settings
 from ...forward_models.graph import Array
+from .modes import CABLE_SD, TURN_SD
 from .poles import PoleFit, lorentzian
 
 
@@ -12,32 +15,48 @@ def coupled_fraction(fit: PoleFit, shape: Array, coefficients: Array, settings: 
 
     In transmission it is not yet divided by the through line's |S21|.
     """
-    amplitude, background = coefficients[:, fit.degree + 1], _background(fit, shape, coefficients)
-    if settings.coupling == "transmission":
-        if fit.segment.has_phase:
-            return abs(amplitude), 0.0, 0.0
-        return _peak_without_phase(amplitude, background.real)
-    if fit.segment.has_phase:
-        diameter = -amplitude / background
-    else:
-        diameter = _dip_without_phase(amplitude / abs(background.real), settings.coupled == "over")
-    fraction = diameter / (2 if settings.coupling == "reflection" else 1)
-    # A mismatch only tilts the circle. Leakage of unknown phase also resizes it, by about as much as it tilts it.
-    tilt = max(fraction[0].imag ** 2 - 9 * fraction.imag.var(), 0.0) ** 0.5
-    return fraction.real, tilt * (settings.asymmetry == "leakage"), float(np.angle(fraction[0]))
-
-
-def _background(fit: PoleFit, shape: Array, coefficients: Array) -> Array:
-    """All but the first mode. A gain that varies multiplies a mode by its value at the complex pole."""
     centres, half_widths, _ = fit.unpack(shape)
-    at = centres[:, :1] + 1j * half_widths[:, :1] * fit.segment.has_phase
-    others = lorentzian(at[:, 0], centres[:, 1:], half_widths[:, 1:])
-    polynomial, neighbours = coefficients[:, : fit.degree + 1], coefficients[:, fit.degree + 2 :]
-    return np.asarray((polynomial * at ** np.arange(fit.degree + 1)).sum(axis=1) + (neighbours * others).sum(axis=1))
+    amplitude = coefficients[:, fit.degree + 1]
+
+    def background(diameter: Array | float = 1.0) -> Array:
+        """All but the first mode, at the complex frequency where a circle of this diameter would pass through zero."""
+        at = centres[:, 0] + 1j * half_widths[:, 0] * (1 - diameter)
+        polynomial = coefficients[:, : fit.degree + 1] * at[:, None] ** np.arange(fit.degree + 1)
+        neighbours = coefficients[:, fit.degree + 2 :] * lorentzian(at, centres[:, 1:], half_widths[:, 1:])
+        return np.asarray(polynomial.sum(axis=1) + neighbours.sum(axis=1))
+
+    if settings.coupling == "transmission":
+        if not fit.segment.has_phase:
+            return _peak_without_phase(amplitude, background().real)
+        # A wrong delay scales the circle and is hidden by a leakage of about the size of that change.
+        leakage = max(abs(background()[0]) ** 2 - 9 * background().var(), 0.0) ** 0.5
+        turn = min(2 * np.pi * fit.poles[0].imag * CABLE_SD, TURN_SD * half_widths[0, 0])
+        return abs(amplitude), float(min(leakage, turn * abs(amplitude[0]))) * (settings.delay is None), 0.0
+    if fit.segment.has_phase:
+        diameter, doubt = _dip(amplitude, background), 0.0
+    else:
+        diameter = _dip_without_phase(amplitude / abs(background().real), settings.coupled == "over")
+        # In power, a neighbour's effect on the diameter is known only in size.
+        overlap = abs(coefficients[0, fit.degree + 2 :] * lorentzian(centres[0, 0], centres[0, 1:], half_widths[0, 1:]))
+        doubt = float(overlap.sum() / abs(background()[0].real) * abs(diameter[0]))
+    ports = 2 if settings.coupling == "reflection" else 1
+    # A mismatch only tilts the circle. Leakage of unknown phase also resizes it, by about as much as it tilts it.
+    tilt = max(diameter[0].imag ** 2 - 9 * diameter.imag.var(), 0.0) ** 0.5 * (settings.asymmetry == "leakage")
+    return diameter.real / ports, float(np.hypot(tilt, doubt)) / ports, float(np.angle(diameter[0]))
+
+
+def _dip(amplitude: Array, background: Callable[[Array], Array]) -> Array:
+    """A dip is a factor 1 − dL, whatever gain and other modes multiply it. Newton's method finds d from its zero."""
+    diameter = np.asarray(-amplitude / background(np.zeros(1)))
+    for _ in range(12):
+        level = background(diameter)
+        slope = level + diameter * (background(diameter + 1e-6) - level) / 1e-6
+        diameter = diameter - (diameter * level + amplitude) / slope
+    return diameter
 
 
 def _peak_without_phase(amplitude: Array, leakage: Array) -> tuple[Array, float, float]:
-    """|A + cL|² is A² + Re(CL), with C = 2Ac + |c|². Two sizes of c give each C: take their middle and half their gap."""
+    """|A + cL|² is A² + Re(CL), with C = 2Ac + |c|². Two sizes of c give each C; they bound the answer."""
     middle = np.maximum(amplitude.real + 2 * leakage, 1e-300)
     half_gap = max(middle[0] ** 2 - abs(amplitude[0]) ** 2, 0.0) ** 0.5
     return np.sqrt(middle), float(half_gap / (2 * middle[0] ** 0.5)), 0.0

@@ -6,7 +6,9 @@ import numpy as np
 
 from ...datasets.sweeps import Sweep
 from ...forward_models.graph import Array
+from .noise import wander
 from .poles import Delay, PoleFit, fit_poles, gains, lorentzian
+from .ripple import is_ripple
 from .scan import SHALLOWEST, Candidate, cable_delay, scan
 from .segment import Segment
 
@@ -16,10 +18,11 @@ _REACH = 10  # half widths on each side of a window's mode
 _MOST_POLES = 5
 _MOST_TRIES = 24
 _NEIGHBOUR_GAIN = 45.0  # in χ², against the slow part of what is left
-_CABLE_SD = 100e-9
+CABLE_SD = 100e-9
 _LOWEST_Q = 10  # below this, a line is not Lorentzian, and the ripple of a cable looks the same
+_ABOVE_WANDER = 25  # slow noise makes loops of its own, up to about this many times what a fit leaves of it
 _SHADOWED = 0.25  # of the strength of the mode above
-_TURN_SD = 0.5  # radians at a window's edge
+TURN_SD = 0.5  # radians at a window's edge
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,8 +65,11 @@ class Search:
             is_reversed = found[0].is_reversed if found else candidate.is_reversed
             fit = self.around(candidate.pole, is_reversed, -slope if is_reversed else slope)
             new = [] if fit is None else _modes_in(fit, is_reversed)
+            if new:
+                waiting = [other for other in waiting if not _covers(new[0].fit, other)]
+                new = [] if is_ripple(new[0].fit) else new
             found += [mode for mode in new if not any(_same(mode.pole, old.pole) for old in found)]
-            waiting = [c for c in waiting if not _same(c.pole, candidate.pole) and not (new and _covers(new[0].fit, c))]
+            waiting = [other for other in waiting if not _same(other.pole, candidate.pole)]
         return sorted(found, key=lambda mode: mode.pole.real)
 
     def centred(self, mode: Mode) -> PoleFit:
@@ -97,7 +103,7 @@ class Search:
     def refit(self, fit: PoleFit, degree: int, poles: Array | None = None) -> PoleFit:
         prior = replace(fit.prior, noise=fit.cautious_variance**0.5)
         if degree == 0 and self.delay is None and fit.segment.has_phase:
-            prior = replace(prior, mean=0.0, sd=_CABLE_SD)
+            prior = replace(prior, mean=0.0, sd=CABLE_SD)
         segment = fit.segment.weighted_for(fit.fitted)
         return fit_poles(segment, degree, fit.poles if poles is None else poles, fit.delay, prior)
 
@@ -121,11 +127,11 @@ class Search:
             delay = self.delay or 0.0
             return fit_poles(segment, 2, poles, delay, Delay(delay, 1e-6 * radian, rough))
         starts = [0.0, slope] if abs(slope) > 0.2 * radian else [0.0]
-        flat = [fit_poles(segment, 0, poles, start, Delay(0.0, _CABLE_SD, rough / 10)) for start in starts]
+        flat = [fit_poles(segment, 0, poles, start, Delay(0.0, CABLE_SD, rough / 10)) for start in starts]
         best = min(flat, key=lambda fit: fit.misfit)
         variance, turn = best.cautious_variance, len(best.shape) - 1
         doubt = 3 * (variance * best.inverse_information(variance)[turn, turn]) ** 0.5
-        prior = Delay(best.delay, min(_CABLE_SD, min(_TURN_SD, max(doubt, 1e-6)) * radian), variance**0.5)
+        prior = Delay(best.delay, min(CABLE_SD, min(TURN_SD, max(doubt, 1e-6)) * radian), variance**0.5)
         stayed = all(_same(a, b) for a, b in zip(best.poles, poles, strict=True))
         tries = [best.poles] if stayed else [best.poles, poles]
         return min((fit_poles(segment, 2, start, best.delay, prior) for start in tries), key=lambda fit: fit.misfit)
@@ -192,7 +198,9 @@ def _is_mode(fit: PoleFit, index: int) -> bool:
     spread = (variance * fit.inverse_information(variance)[fit.count + index, fit.count + index]) ** 0.5
     background = np.polynomial.polynomial.polyval(fit.shape[index], fit.coefficients[: fit.degree + 1])
     depth = SHALLOWEST * abs(background) * (1 if fit.segment.has_phase else 2)
-    return bool(spread < LOOSEST and abs(fit.coefficients[fit.degree + 1 + index]) > depth)
+    weight = fit.segment.weights[abs(fit.segment.position - fit.shape[index]).argmin()]
+    least = max(depth, _ABOVE_WANDER * wander(fit) / weight)
+    return bool(spread < LOOSEST and abs(fit.coefficients[fit.degree + 1 + index]) > least)
 
 
 def _same(first: complex, second: complex) -> bool:

@@ -22,11 +22,10 @@ class Covariance:
 
 
 def covariance(fit: PoleFit) -> Covariance:
-    freedom = max(len(fit.residuals) - fit.span.shape[1], 3)
+    freedom = _freedom(fit)
     white = fit.variance * freedom / (freedom - 2)  # the noise is inferred, which makes the errors Student's t
-    smooth, smooth_freedom = fit.smooth_variance
-    is_structured = _is_structured(fit.variance, freedom, smooth, smooth_freedom)
-    variance = max(smooth, white) if is_structured else white
+    is_structured = _is_structured(fit)
+    variance = max(fit.smooth_variance[0], white) if is_structured else white
     inverse = fit.inverse_information(variance)
     bins = len(fit.segment.values)
     # Phase noise and drift grow on the resonance, where they matter most. Leaving out a part shows their effect.
@@ -42,8 +41,19 @@ def covariance(fit: PoleFit) -> Covariance:
     return Covariance(variance * inverse, variance, (variance / white) ** 0.5)
 
 
-def _is_structured(variance: float, freedom: int, smooth: float, smooth_freedom: float) -> bool:
+def wander(fit: PoleFit) -> float:
+    """The root mean square of the slow residuals, beyond what independent noise explains."""
+    smooth, freedom = fit.smooth_variance
+    return float(max(smooth - fit.variance, 0) * freedom / len(fit.residuals)) ** 0.5 * _is_structured(fit)
+
+
+def _freedom(fit: PoleFit) -> int:
+    return int(max(len(fit.residuals) - fit.span.shape[1], 3))
+
+
+def _is_structured(fit: PoleFit) -> bool:
     """An F test of the slow part of the residuals against the rest."""
+    variance, freedom, (smooth, smooth_freedom) = fit.variance, _freedom(fit), fit.smooth_variance
     rest = freedom - smooth_freedom
     fast = (variance * freedom - smooth * smooth_freedom) / max(rest, 1)
     return bool(rest >= 5 and smooth > special.fdtri(smooth_freedom, rest, 1 - _CHANCE) * fast)

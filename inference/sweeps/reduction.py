@@ -130,21 +130,20 @@ def _about_fit(found: Estimate, settings: Settings) -> Iterator[str]:
         )
     if found.hidden:
         yield (
-            f"The line is distorted, or hides a weak mode at {hertz(found.hidden[0].real, found.hidden[0].imag)}. It is "
-            "fitted as one, and the intervals include the change that a second mode would make."
+            f"The line is distorted, or hides a weak mode at {hertz(found.hidden[0].real, found.hidden[0].imag)}. "
+            "It is fitted as one, and the intervals include the change that a second mode would make."
         )
     if settings.coupling == "transmission":
         level = abs(fit.fitted) ** (1 if fit.segment.has_phase else 0.5)
         if level.max() - min(level[0], level[-1]) < 0.5 * (max(level[0], level[-1]) - level.min()):
-            yield "The mode is a dip, not a peak. If this is a notch or a reflection, the unloaded Q is wrong: set 'coupling'."
-    elif found.bias[2, 2] ** 0.5 > _NOTABLE * abs(1 - fraction) and settings.asymmetry == "leakage":
-        if abs(found.asymmetry) > 0.02:
-            yield (
-                f"The circle is tilted by {abs(np.degrees(found.asymmetry)):.0f}°. Leakage that does this also changes "
-                "its size, which widens the unloaded and external Q. If mismatch alone is the cause, set 'asymmetry' "
-                "to mismatch."
-            )
-    elif settings.coupled and fit.segment.has_phase and (fraction > 0.5) != (settings.coupled == "over"):
+            yield "The mode is a dip, not a peak. For a notch or a reflection the unloaded Q is wrong: set 'coupling'."
+    if settings.asymmetry == "leakage" and abs(found.asymmetry) > 0.02 and found.bias[2, 2]:
+        yield (
+            f"The circle is tilted by {abs(np.degrees(found.asymmetry)):.0f}°. Leakage that does this also changes its "
+            "size, which widens the unloaded and external Q. If mismatch alone is the cause, set 'asymmetry' to "
+            "mismatch."
+        )
+    if settings.coupled and fit.segment.has_phase and (fraction > 0.5) != (settings.coupled == "over"):
         yield f"The phase shows that the cavity is not {settings.coupled}coupled, so 'coupled' is not used."
 
 

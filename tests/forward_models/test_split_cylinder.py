@@ -92,6 +92,15 @@ def test_truncation_is_within_its_line_of_the_budget(thickness):
     assert np.all(abs(2 * (ours / finer - 1) / filling) < truncation_error(thickness))
 
 
+def test_one_reduction_serves_sheets_of_several_thicknesses():
+    thicknesses = (0.01, 0.05, 0.2)
+    (together,) = values(
+        resonance(aperture(1.5, thicknesses, modes=200), 1.0, 1.3, np.array(thicknesses), 4.0), "frequency"
+    )
+    apart = [evaluate(resonance(aperture(1.5, (d,), modes=200), 1.0, 1.3, d, 4.0).frequency)[0] for d in thicknesses]
+    assert together == pytest.approx(apart, rel=1e-7)
+
+
 @pytest.mark.parametrize("half_waves", [1, 3])
 def test_thin_gap_is_a_slot_in_the_closed_cylinder(half_waves):
     """A slot of width d lowers k² by k_c²·2d²/(π·a·length), and each face loses as d/π of side wall would."""

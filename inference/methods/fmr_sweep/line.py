@@ -1,5 +1,7 @@
 """One sweep: a Lorentzian with dispersion mixed in, on a sloping baseline, with correlated noise."""
 
+from math import prod
+
 import numpy as np
 import pytensor.tensor as pt
 
@@ -48,19 +50,24 @@ def bind(scope: Scope, sweep: Sweep, field_scale: Tensor, reading: Section) -> N
 
 
 def _observe(scope: Scope, sweep: Sweep, mean: Tensor, start: Guess) -> Tensor:
-    """Predict each point from the line and the two residuals before it; return the standardised innovations."""
+    """Predict each point from the line and the residuals before it; return the standardised innovations."""
     span, count = float(np.ptp(sweep.signal)), len(sweep.signal)
     noise = span * scope.noise("noise", start.noise / span, between=(1e-6, 10.0))
-    first, second = (
-        scope.noise(f"noise_lag_{lag}", value, between=(-0.999, 0.999), log=False)
+    lags = [
+        scope.noise(f"noise_lag_{lag}", value, between=(-0.9999, 0.9999), log=False)
         for lag, value in enumerate(start.lags, 1)
-    )
-    residual = sweep.signal - mean
-    later = first * (1 - second) * residual[1:-1] + second * residual[:-2]
-    carried = pt.concatenate([as_float(np.zeros(1)), first * residual[:1], later])
-    # The first two points have less of a past to be predicted from.
-    second_sd = noise / pt.sqrt(1 - second**2)
-    sigma = pt.concatenate([pt.stack([second_sd / pt.sqrt(1 - first**2), second_sd]), noise * np.ones(count - 2)])
+    ]
+    residual, order = sweep.signal - mean, len(lags)
+    # Levinson's recursion. The first points have less of a past to be predicted from.
+    memory: list[Tensor] = []
+    first, first_sds = [], []
+    for index, lag in enumerate(lags):
+        first.append(sum((weight * residual[index - k] for k, weight in enumerate(memory, 1)), as_float(0.0)))
+        first_sds.append(noise / pt.sqrt(prod(1 - later**2 for later in lags[index:])))
+        memory = [weight - lag * mirror for weight, mirror in zip(memory, memory[::-1], strict=True)] + [lag]
+    rest = sum(weight * residual[order - k : -k] for k, weight in enumerate(memory, 1))
+    carried = pt.concatenate([pt.stack(first), rest])
+    sigma = pt.concatenate([pt.stack(first_sds), noise * np.ones(count - order)])
     scope.observe_series("signal", mean + carried, sweep.signal, sigma)
     scope.record("field", sweep.field, "A/m", dim="signal_point", display_unit=sweep.unit)
     return (residual - carried) / sigma
@@ -71,7 +78,7 @@ def _warn(scope: Scope, sweep: Sweep, start: Guess, centre: Tensor, width: Tenso
     if min(inside.sum(), (~inside).sum()) >= 10:
         within, beyond = (pt.mean(scores[np.flatnonzero(part)] ** 2) for part in (inside, ~inside))
         scope.warn_if(
-            within > _MISFIT * beyond,
+            within > pt.maximum(_MISFIT * beyond, 1),
             "The line is not one Lorentzian: the fit misses it by more than the noise, so the intervals are too "
             "narrow. Look for a second mode, or too large a modulation.",
         )

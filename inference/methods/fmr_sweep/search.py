@@ -9,18 +9,19 @@ from ....forward_models.graph import Array
 from .sweep import Sweep
 
 _SEARCH_POINTS = 400  # longer sweeps are searched by their block averages
+_ORDERS = (2, 3, 4)  # of the noise's autoregression; a lock-in's filter has up to four poles
 
 
 @dataclass(frozen=True)
 class Guess:
     """`amplitudes` are of the absorption, dispersion, offset and slope. `gain` is twice the log likelihood ratio of
-    the line over the baseline alone, and `lags` are the partial correlations of the noise at one and two points."""
+    the line over the baseline alone, and `lags` are the partial correlations of the noise, as many as the BIC favours."""
 
     centre: float
     linewidth: float
     amplitudes: Array
     noise: float
-    lags: tuple[float, float]
+    lags: list[float]
     gain: float
 
 
@@ -43,9 +44,10 @@ def guess(sweep: Sweep) -> Guess:
         grid = np.array([centre + width * steps[0], width * np.exp(2 * steps[1])])
         centre, width = _best(sweep, sweep.field, sweep.signal, ramp, grid)
     design = _design(sweep, sweep.field, ramp, np.array([[centre], [width]]))[0]
-    amplitudes, noise, lags = _regress(design, sweep.signal)
-    gain = 2 * len(ramp) * np.log(_regress(design[:, 2:], sweep.signal)[1] / noise)
-    return Guess(centre, width, amplitudes, noise, lags, float(gain))
+    count, fits = len(ramp) - _ORDERS[-1], [_regress(design, sweep.signal, order) for order in _ORDERS]
+    amplitudes, noise, memory = min(fits, key=lambda fit: 2 * count * np.log(fit[1]) + len(fit[2]) * np.log(count))
+    gain = 2 * (count - 6 - len(memory)) * np.log(_regress(design[:, 2:], sweep.signal, len(memory))[1] / noise)
+    return Guess(centre, width, amplitudes, noise, _partial_correlations(memory), float(gain))
 
 
 def _design(sweep: Sweep, field: Array, ramp: Array, grid: Array) -> Array:
@@ -62,15 +64,24 @@ def _best(sweep: Sweep, field: Array, signal: Array, ramp: Array, grid: Array) -
     return float(centre), float(width)
 
 
-def _regress(design: Array, signal: Array) -> tuple[Array, float, tuple[float, float]]:
-    """Least squares with second-order autoregressive noise: the coefficients, the innovations' sd and the lags."""
-    table, memory = np.column_stack([design, signal]), np.zeros(2)
-    for _ in range(5):
-        white = table[2:] - memory[0] * table[1:-1] - memory[1] * table[:-2]
+def _regress(design: Array, signal: Array, order: int) -> tuple[Array, float, Array]:
+    """Least squares with autoregressive noise: the coefficients, the innovations' sd and the noise's memory."""
+    table, memory = np.column_stack([design, signal]), np.zeros(order)
+    # Every order predicts the same points, so that their fits compare.
+    now, past = table[_ORDERS[-1] :], np.stack([table[_ORDERS[-1] - k : -k] for k in range(1, order + 1)], axis=-1)
+    for _ in range(6):
+        white = now - past @ memory
         amplitudes = np.linalg.lstsq(white[:, :-1], white[:, -1])[0]
-        residual = signal - design @ amplitudes
-        past = np.column_stack([residual[1:-1], residual[:-2]])
-        memory = np.linalg.lstsq(past, residual[2:])[0]
-    second = float(np.clip(memory[1], -0.9, 0.9))
-    noise = max(float(np.sqrt(np.mean((residual[2:] - past @ memory) ** 2))), 1e-12 * float(np.ptp(signal)))
-    return amplitudes, noise, (float(np.clip(memory[0] / (1 - second), -0.95, 0.95)), second)
+        weights = np.append(-amplitudes, 1.0)
+        memory = np.linalg.lstsq(weights @ past, now @ weights)[0]
+    noise = np.sqrt(np.mean(((now - past @ memory) @ weights) ** 2))
+    return amplitudes, max(float(noise), 1e-7 * float(np.ptp(signal))), memory
+
+
+def _partial_correlations(memory: Array) -> list[float]:
+    """Levinson's recursion backward, held where the noise is stationary."""
+    lags: list[float] = []
+    while len(memory):
+        lags.insert(0, last := float(np.clip(memory[-1], -0.99, 0.99)))
+        memory = (memory[:-1] + last * memory[:-1][::-1]) / (1 - last**2)
+    return lags

@@ -28,7 +28,7 @@ _TRUTH_UNITS = {
     "mixing_angle": "rad",
 }
 _DEFAULTS = {"anisotropy_field": 0.0, "mixing_angle": 0.0, "noise": 0.02, "noise_correlation": 0.0}
-_FILE_KEYS = ("sweep", "field_column", "signal_column")
+_FILE_KEYS = ("sweep", "field_column", "signal_column", "field_unit")
 
 
 def simulate(

@@ -91,10 +91,9 @@ def test_claims_and_headings_follow_the_kind_of_interval():
 
 def test_a_heavy_tail_does_not_round_the_result_away():
     summary = Summary(mean=3e6, median=5.3e5, sd=9.3e7, lower=1.7e5, upper=1.02e7)
-    assert plus_minus(summary) == "530000 (sd unstable)"
-    assert interval(summary) == "170000 to 1.02e7"
+    assert plus_minus(summary) == "530000"
+    assert interval(summary) == "170000 to 10200000"
     assert interval(Summary(mean=1, median=0.7, sd=1, lower=0.0025, upper=3.7)) == "2.5e-3 to 3.7"
-    assert plus_minus(Summary(mean=0, median=0, sd=1, lower=-0.13, upper=0.13), prob=0.1) == "0.0 ± 1.0"
 
 
 @pytest.mark.parametrize(

@@ -79,6 +79,19 @@ def test_the_posterior_is_that_of_quadrature(table, outliers):
     assert tau == pytest.approx(quantiles(dark, density.sum(axis=0)), rel=0.05)
 
 
+def test_a_stray_source_of_few_dof_shares_the_blame_as_quadrature_does():
+    values, u, dof = np.array([-0.1, 0, 0.1, 0.05, -0.05, 8]), np.full(6, 0.1), np.array([np.inf] * 5 + [4])
+    dark, own = np.geomspace(1e-3, 100, 200)[:, None, None], np.geomspace(1e-4, 1e5, 200)[:, None]
+    weights = 1 / (dark**2 + np.where(np.isinf(dof), u**2, own))
+    mean = (weights @ values / weights.sum(axis=-1))[..., None]
+    mass = np.sqrt(weights.prod(axis=-1) / weights.sum(axis=-1) * np.exp(-(weights * (values - mean) ** 2).sum(-1)))
+    mass *= (dark**2 / (0.01 + dark**2) * stats.invgamma.pdf(own, 2, scale=0.02) * own)[..., 0]
+    expected = mass[dark.ravel() > 1].sum() / mass.sum()
+    found = sample_consensus(values, Errors(np.zeros((6, 0)), u, dof), None, False, 8000, np.random.default_rng(0))
+    assert 0.1 < expected < 0.9
+    assert np.mean(found.dark > 1) == pytest.approx(expected, abs=0.03)
+
+
 def test_a_shared_error_stays_in_the_consensus_and_leaves_the_equivalence():
     def sample(shared):
         errors = Errors(np.full((6, 1), shared), U, np.full(6, np.inf))
@@ -89,12 +102,14 @@ def test_a_shared_error_stays_in_the_consensus_and_leaves_the_equivalence():
     assert together.deviations.std(axis=1) == pytest.approx(apart.deviations.std(axis=1), rel=0.1)
 
 
-def test_heavy_tails_discount_an_outlier(table):
-    path = table("value,u\n" + "".join(f"{v},0.1\n" for v in (9.9, 10.0, 10.1, 9.8, 10.2, 10.05, 9.95, 20)))
+@pytest.mark.parametrize("stray", [20, 10_000])
+def test_heavy_tails_discount_an_outlier(table, stray):
+    path = table("value,u\n" + "".join(f"{v},0.1\n" for v in (9.9, 10.0, 10.1, 9.8, 10.2, 10.05, 9.95, stray)))
     plain, robust = compare(path), compare(path, outliers=True)
     assert robust.ok
-    assert plain.consensus.median == pytest.approx(11.25, abs=0.1)
+    assert plain.consensus.median == pytest.approx((70 + stray) / 8, abs=stray / 100)
     assert robust.consensus.median == pytest.approx(10, abs=0.06)
+    assert robust.consensus.upper < 10.7
     assert [entry.value.lower > 0 for entry in robust.equivalence] == [False] * 7 + [True]
 
 
@@ -123,6 +138,14 @@ def test_sweep_noise_does_not_explain_the_scatter_of_the_empty_frequency(table):
     assert found.consensus.sd > 300 * found.consistency.weighted_mean.sd
 
 
+def test_a_stated_dark_scale_needs_a_clear_unit(table):
+    path = table("value (GHz),u\n9,0.001\n9.001,0.001\n")
+    assert compare(path, dark_scale="2 MHz").priors["dark_uncertainty"] == "half-Cauchy with median 2e+06 Hz"
+    for unclear in ("1000", "5 %", "-1 MHz"):
+        with pytest.raises(InputError, match="dark_scale"):
+            compare(path, dark_scale=unclear)
+
+
 def test_two_sources_rest_on_the_prior_and_say_so(table, cli):
     outcome = cli("compare", table("label,value,u\n\x1b[2Ja,1.0,0.1\nb,1.1,0.1\n"))
     assert "cannot determine the dark uncertainty" in outcome.out
@@ -143,6 +166,8 @@ def test_two_sources_rest_on_the_prior_and_say_so(table, cli):
         ("label,value (GHz),u (mm)\na,1,0.1\nb,2,0.1\n", "line 1: 'mm' is the wrong kind"),
         ("label,value,u\na,1,0.1\nb,2e9,0.1\n", "Check the units"),
         ("label,value\na,1\nb,1\n", "identical"),
+        ("value,U,k\n1,0.1,2\n2,0.1,2\n", "expanded uncertainty"),
+        ("value,uncertainty\n1,0.1\n2,0.1\n", "looks like an uncertainty"),
     ],
 )
 def test_bad_tables_are_refused(table, text, message):

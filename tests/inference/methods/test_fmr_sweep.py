@@ -127,11 +127,11 @@ def test_a_second_mode_warns_and_a_window_leaves_it_out():
     assert_within(quick(inline(apart, window=["3340 Oe", "339 mT"])).quantities["resonance_field"], 3365 * OE)
 
 
-@pytest.mark.parametrize("memory", [0.0, 0.9])
-def test_noise_alone_gives_no_result(memory):
+@pytest.mark.parametrize("poles", [[0.0], [0.9], [0.7] * 4])
+def test_noise_alone_gives_no_result(poles):
     for seed in range(5):
         with pytest.raises(NoTrustworthyResult, match="no line stands out"):
-            infer(inline(signal.lfilter([1], [1, -memory], noise(seed=seed))))
+            infer(inline(signal.lfilter([1], np.poly(poles), noise(seed=seed))))
 
 
 def test_scatter_between_sweeps_widens_the_intervals():

@@ -273,3 +273,11 @@ def test_bad_input(cli, partition, arguments, message):
     outcome = cli("plan", partition, *arguments)
     assert (outcome.code, outcome.out) == (2, "")
     assert message in outcome.err
+
+
+def test_a_recorded_sweep_is_forecast_but_cannot_be_varied():
+    measurement = loads(template("resonance")).replace(truth={})
+    made = plan(measurement, "q_loaded")
+    assert made.stated["q_loaded"].u == pytest.approx(made.posterior_sd, rel=0.1)
+    with pytest.raises(InputError, match="recorded sweeps cannot be varied"):
+        plan(measurement, vary={"temperature": None})
