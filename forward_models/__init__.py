@@ -3,6 +3,8 @@
 Each module holds one method and takes numbers or PyTensor tensors. `evaluate` turns a result into numbers.
 """
 
-from .graph import evaluate, find_root
+from .complex_pair import Complex
+from .ferrite import SPHERE, Ferrite, polder
+from .graph import as_float, evaluate, find_root
 
-__all__ = ["evaluate", "find_root"]
+__all__ = ["SPHERE", "Complex", "Ferrite", "as_float", "evaluate", "find_root", "polder"]

@@ -52,7 +52,7 @@ class Ferrite:
 
     def susceptibility(self, frequency: Tensor, field: Tensor, sense: Tensor = 1.0) -> Complex:
         """χ± in an internal `field`, for a `sense` of +1 or −1."""
-        return self.detuning(frequency, field, sense).reciprocal() * self.saturation
+        return Complex.of(self.detuning(frequency, field, sense).reciprocal() * self.saturation)
 
 
 def polder(chi_positive: Complex, chi_negative: Complex) -> tuple[Complex, Complex]:
@@ -67,12 +67,12 @@ def circular(mu: Complex, kappa: Complex) -> tuple[Complex, Complex]:
 
 def effective(chi: Complex, axial_factor: Tensor = SPHERE) -> Complex:
     """χ_eff: the magnetisation over the rotating field outside the sample."""
-    return chi / (chi * transverse_factor(axial_factor) + 1.0)
+    return Complex.of(chi / (chi * transverse_factor(axial_factor) + 1.0))
 
 
 def intrinsic(chi_eff: Complex, axial_factor: Tensor = SPHERE) -> Complex:
     """χ; the inverse of `effective`."""
-    return chi_eff / (1.0 - chi_eff * transverse_factor(axial_factor))
+    return Complex.of(chi_eff / (1.0 - chi_eff * transverse_factor(axial_factor)))
 
 
 def transverse_factor(axial_factor: Tensor) -> Tensor:

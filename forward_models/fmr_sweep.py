@@ -21,5 +21,5 @@ def lock_in(field: Tensor, centre: Tensor, linewidth: Tensor, modulation: Tensor
     square = line * line
     if modulation is None:
         return -square
-    root = (1.0 - square * (2 * modulation / linewidth) ** 2).sqrt()
+    root: Complex = (1.0 - square * (2 * modulation / linewidth) ** 2).sqrt()
     return square * -2.0 / (root * (root + 1.0))

@@ -111,7 +111,7 @@ def pulled(
     slope = Complex(1.0, -ferrite.damping) * larmor_field(frequency, ferrite.g_factor)
     inverse = (ferrite.detuning(frequency, field) - slope * cavity).reciprocal()
     first_order = inverse * (filling * positive_share * ferrite.saturation)
-    return cavity - first_order / ((slope * first_order * inverse + 0.25).sqrt() + 0.5)
+    return Complex.of(cavity - first_order / ((slope * first_order * inverse + 0.25).sqrt() + 0.5))
 
 
 def shift_and_inverse_q(frequency: Tensor, pull: Complex) -> tuple[Tensor, Tensor]:

@@ -3,6 +3,7 @@
 import re
 import shlex
 import tomllib
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -53,3 +54,24 @@ def test_the_readme_leads_to_every_page():
     leads = (ROOT / "README.md").read_text(encoding="utf-8") + (ROOT / "docs/choosing.md").read_text(encoding="utf-8")
     assert [page.name for page in PAGES[1:] if f"{page.name})" not in leads] == []
     assert [name for name in method_names() if not (ROOT / f"docs/methods/{name}.md").exists()] == []
+
+
+@pytest.mark.parametrize(
+    "module", ["datasets", "inference", "reports", "reports.figures", "reports.html", "forward_models"]
+)
+def test_the_api_page_lists_every_public_name(module):
+    package = import_module(f"cavitybayes.{module}")
+    section = (
+        (ROOT / "docs/api.md").read_text(encoding="utf-8").split(f"## `cavitybayes.{module}`")[1].split("\n## ")[0]
+    )
+    assert [name for name in package.__all__ if f"`{name}`" not in section or not hasattr(package, name)] == []
+
+
+def test_the_readmes_table_is_what_its_command_prints(cli):
+    def numbers(text):
+        rows = [line for line in text.splitlines() if re.match(r"\| (ε|μ|tanδ)", line)]
+        return [float(number) for row in rows for number in re.findall(r"\d+\.\d+", row)]
+
+    shown = numbers((ROOT / "README.md").read_text(encoding="utf-8"))
+    assert len(shown) >= 10
+    assert shown == pytest.approx(numbers(cli("table", "mori-ptfe").out), abs=0.002, rel=0.1)

@@ -26,8 +26,7 @@ def command(
     """Infer many measurements, and write each result and one summary."""
     options: dict[str, Any] = {"engine": engine, "interval": interval, "seed": seed, "draws": draws, "prob": prob}
     with progress_bar() as progress:
-        from ...inference import NoTrustworthyResult
-        from ...inference.batch import batch
+        from ...inference import NoTrustworthyResult, batch
         from ...reports.text import printable
 
         done = batch(files, output, jobs=jobs, scheduler=scheduler, resume=resume, progress=progress, **options)

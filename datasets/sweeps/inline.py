@@ -67,4 +67,4 @@ def _vector(key: str, values: Any, kinds: str) -> NDArray[Any]:
     if array.ndim != 1 or not array.size or array.dtype.kind not in kinds:
         raise InputError(f"'{key}' must be one list of plain numbers")
     check_points(len(array))
-    return array
+    return np.asarray(array)

@@ -46,7 +46,7 @@ class Settings:
 
 def parse_sweeps(raw: object, default_coupling: str | None = None) -> list[Settings]:
     """One entry for each repeat."""
-    tables = []
+    tables: list[Mapping[str, Any]] = []
     for item in raw if isinstance(raw, list) else [raw]:
         table = {"file": item} if isinstance(item, str) else item
         if not isinstance(table, Mapping):

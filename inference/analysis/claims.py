@@ -204,8 +204,11 @@ def _explain_flip(flip: BreakEven, fit: Fit) -> str:
     overall = f"every uncertainty were {flip.scale:.2g} times as large"
     if flip.u is None:
         return f"That would flip if {overall}."
-    unit = next(cause.unit for cause in fit.linear.causes if cause.key == flip.readings)
-    size = f"{100 * flip.relative_u:.2g} %" if flip.relative_u and not unit else f"{flip.u:.2g} {unit}".strip()
+    cause = next(cause for cause in fit.linear.causes if cause.key == flip.readings)
+    unit = cause.quantity.stated_unit if cause.quantity else cause.unit
+    size = f"{flip.u / conversion(unit, cause.unit)[0]:.2g} {unit}".strip()
+    if flip.relative_u and not cause.unit:
+        size = f"{100 * flip.relative_u:.2g} %"
     change = "were uncertain by" if flip.scale > 1 else "were known to"
     return f"That would flip if {flip.readings} {change} {size}, or {overall}."
 

@@ -115,8 +115,8 @@ def saturated_ferrite(scope: Scope, frequencies: Iterable[float], unit: str) -> 
     scope.report("linewidth", linewidth, "A/m", display_unit=unit, local=is_gilbert)
     scope.report("damping", damping, local=not is_gilbert)
     scope.report("g_factor", g_factor)
-    losses = (damping, 0.0) if is_gilbert else (0.0, linewidth)
-    return Ferrite(saturation, g_factor, *losses, anisotropy_field(scope, unit))
+    gilbert, fixed = (damping, 0.0) if is_gilbert else (0.0, linewidth)
+    return Ferrite(saturation, g_factor, gilbert, fixed, anisotropy_field(scope, unit))
 
 
 def warn_if_unsaturated(scope: Scope, ferrite: Ferrite, applied: Tensor, axial: Tensor) -> None:

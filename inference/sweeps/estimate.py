@@ -57,7 +57,7 @@ def _averaged(search: Search, start: PoleFit, settings: Settings) -> Estimate:
     mean = weights @ means
     between = (means - mean).T * weights @ (means - mean)
     noise, bias = np.tensordot(weights, noises, 1) + between, np.tensordot(weights, biases, 1)
-    return replace(parts[weights.argmax()][1], mean=mean, noise=noise, bias=bias)
+    return replace(parts[int(weights.argmax())][1], mean=mean, noise=noise, bias=bias)
 
 
 def _single(fit: PoleFit, settings: Settings) -> Estimate:

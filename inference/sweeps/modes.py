@@ -60,8 +60,9 @@ class Search:
         for turn in range(_MOST_TRIES * (1 if near is None else 2)):
             if not waiting:
                 break
-            by_distance = near is not None and turn >= _MOST_TRIES
-            candidate = min(waiting, key=lambda c: abs(c.pole - near)) if by_distance else waiting[0]
+            candidate = waiting[0]
+            if near is not None and turn >= _MOST_TRIES:
+                candidate = min(waiting, key=lambda c: abs(c.pole - near))
             is_reversed = found[0].is_reversed if found else candidate.is_reversed
             fit = self.around(candidate.pole, is_reversed, -slope if is_reversed else slope)
             new = [] if fit is None else _modes_in(fit, is_reversed)
@@ -167,7 +168,9 @@ def _best_addition(fit: PoleFit) -> tuple[complex, float]:
 def _modes_in(fit: PoleFit, is_reversed: bool) -> list[Mode]:
     hidden, strengths = np.any([overshadowed(fit, i) for i in range(fit.count)], axis=0), _strengths(fit)
     return [
-        Mode(complex(fit.poles[i]), strengths[i], fit, is_reversed) for i in np.flatnonzero(~hidden) if _is_mode(fit, i)
+        Mode(complex(fit.poles[i]), strengths[i], fit, is_reversed)
+        for i in range(fit.count)
+        if not hidden[i] and _is_mode(fit, i)
     ]
 
 

@@ -44,7 +44,7 @@ def covariance(fit: PoleFit) -> Covariance:
 def wander(fit: PoleFit) -> float:
     """The root mean square of the slow residuals, beyond what independent noise explains."""
     smooth, freedom = fit.smooth_variance
-    return float(max(smooth - fit.variance, 0) * freedom / len(fit.residuals)) ** 0.5 * _is_structured(fit)
+    return float(np.sqrt(max(smooth - fit.variance, 0) * freedom / len(fit.residuals))) * _is_structured(fit)
 
 
 def _freedom(fit: PoleFit) -> int:

@@ -22,6 +22,8 @@ from ..tables.model import Style, title_of
 from ..tables.results import result_tables
 from . import sections
 
+__all__ = ["write_report"]
+
 _MOST_OF_A_KIND = 8  # figures or budgets; the commands `figure` and `table` give any others
 
 

@@ -35,7 +35,8 @@ def cavity(scope: Scope, empty: Section) -> physics.Cavity:
     elif mode == "TE01n":
         found = physics.te01n(scope.input("radius"), scope.input("length"), scope.integer("half_waves"))
     else:
-        found = physics.te10n(*map(scope.input, ("width", "height", "length")), scope.integer("half_waves"))
+        width, height, length = map(scope.input, ("width", "height", "length"))
+        found = physics.te10n(width, height, length, scope.integer("half_waves"))
     ratio = float(waveguide.at_stated_values(scope, found.wavenumber)) / guides.wavenumber(empty.nominal("frequency"))
     if abs(ratio - 1) > _MODE_TOLERANCE:
         problem = f"a {mode} cavity of these sizes resonates at {ratio * empty.nominal('frequency') / 1e9:.4g} GHz."

@@ -24,7 +24,7 @@ CIRCUIT_KEYS = {
 
 
 def stages_of(scope: Scope, shared: Readings | Section) -> list[physics.Stage]:
-    return [_stage(own, shared) for own in scope.tables("stages") or [None]]
+    return [_stage(own, shared) for own in scope.tables("stages")] or [_stage(None, shared)]
 
 
 def _stage(own: Section | None, shared: Readings | Section) -> physics.Stage:
@@ -39,7 +39,7 @@ def _stage(own: Section | None, shared: Readings | Section) -> physics.Stage:
             raise section.error("filling_factor", "it is a share of the energy, so at most 1. Check it.")
     values = [holder(key).input(key) for key in _STAGE_KEYS if key != "coil_q"]
     lossy = any(section.has("coil_q") for section in sections("coil_q"))
-    return physics.Stage(*values, coil_loss=1 / holder("coil_q").input("coil_q") if lossy else 0.0)
+    return physics.Stage(*[*values, 1 / holder("coil_q").input("coil_q") if lossy else 0.0])
 
 
 def response(

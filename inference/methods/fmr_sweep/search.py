@@ -15,7 +15,7 @@ _ORDERS = (2, 3, 4)  # of the noise's autoregression; a lock-in's filter has up 
 @dataclass(frozen=True)
 class Guess:
     """`amplitudes` are of the absorption, dispersion, offset and slope. `gain` is twice the log likelihood ratio of
-    the line over the baseline alone, and `lags` are the partial correlations of the noise, as many as the BIC favours."""
+    the line over the baseline alone, and `lags` are the noise's partial correlations, as many as the BIC favours."""
 
     centre: float
     linewidth: float

@@ -109,5 +109,5 @@ def test_a_measurement_file_as_people_save_it(tmp_path):
         path.write_bytes(content)
         assert load(path) == expected
     path.write_bytes(clean.replace("Alumina", "Корунд").encode("cp1251"))
-    with pytest.raises(InputError, match="line 2: .*code page"):
+    with pytest.raises(InputError, match=r"line 2: .*code page"):
         load(path)

@@ -35,11 +35,18 @@ def q_unloaded(fit):
 @pytest.mark.parametrize("form", [np.asarray, np.conj, np.abs])
 def test_a_noise_free_circuit_gives_its_own_qs(coupling, form):
     f = axis()
-    side = {"coupled": "under"} if coupling == "reflection" else {}
-    fit = reduced(f, form(measured(f, circuit(f, coupling), noise=0)), coupling, **side)
+    known = {"reflection": {"coupled": "under"}, "transmission": {"delay": "8 ns"}}.get(coupling, {})
+    fit = reduced(f, form(measured(f, circuit(f, coupling), noise=0)), coupling, **known)
     assert fit.mean[0] == pytest.approx(F0, abs=100)
     assert (fit.mean[1], q_unloaded(fit)) == pytest.approx((Q_LOADED[coupling], Q_UNLOADED), rel=3e-4)
     assert any("backwards" in warning for warning in fit.warnings) == (form is np.conj)
+
+
+def test_an_unknown_delay_trades_against_leakage_and_the_uncertainty_allows_for_it():
+    f = axis()
+    fit = reduced(f, measured(f, circuit(f, "transmission"), noise=0))
+    assert abs(scores(fit)[2]) < 2
+    assert (fit.mean[1], q_unloaded(fit)) == (pytest.approx(5000, rel=1e-6), pytest.approx(Q_UNLOADED, rel=2e-3))
 
 
 @pytest.mark.parametrize("coupling", COUPLINGS)

@@ -12,7 +12,7 @@ import xarray as xr
 
 from cavitybayes.datasets import InputError, Measurement, dumps, load
 from cavitybayes.inference import Key, infer
-from cavitybayes.inference.batch import batch
+from cavitybayes.inference.batches import batch
 from cavitybayes.inference.comparison import compare
 from cavitybayes.inference.storage import load_result
 
