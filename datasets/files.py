@@ -1,5 +1,6 @@
 """Measurement files: the user's, the bundled ones and the templates."""
 
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from os import PathLike
@@ -33,7 +34,9 @@ def loads(text: str, path: Path | None = None) -> Measurement:
     try:
         contents = _parse(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{place}not valid TOML: {error}. Text and values with units go in quotes.") from None
+        is_path = re.search("Unescaped|hex value", str(error))
+        remedy = "Write a path with / for \\" if is_path else "Text and values with units go in quotes"
+        raise InputError(f"{place}not valid TOML: {error}. {remedy}.") from None
     if "path" in contents:
         raise InputError(f"{place}path: unknown key. Remove it.")
     if "format" not in contents:

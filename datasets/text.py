@@ -44,7 +44,8 @@ def read_text(path: Path, limit: int, *, exact: bool = False) -> str:
 def read_bytes(path: Path, limit: int) -> bytes:
     try:
         with path.open("rb") as file:
-            content = None if path.stat().st_size > limit else file.read(limit + 1)
+            size = path.stat().st_size  # zero for a pipe. Reading reserves all the memory that is asked for
+            content = None if size > limit else file.read((size or limit) + 1)
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be read ({getattr(error, 'strerror', error)}). Check the path.") from None
     if content is None or len(content) > limit:

@@ -42,7 +42,11 @@ def read_citi(text: str, settings: Settings) -> Traces:
             )
     if frequency is None or not count:
         raise InputError("the frequencies are missing. Save the file with a VAR line and its list")
-    if not blocks or len(blocks) != len(dict(declared)) or {len(frequency), *map(len, blocks)} != {count}:
+    if (
+        not blocks
+        or {len(declared), len(dict(declared))} != {len(blocks)}
+        or {len(frequency), *map(len, blocks)} != {count}
+    ):
         raise InputError(f"each DATA line needs its own name and a block of {count} points. Save the file again")
     traces = {
         "" if name == "S" and len(blocks) == 1 else name: combine(layout, *_numbers(block, 1 + ("-" in layout)).T)
@@ -57,7 +61,10 @@ def _numbers(block: Lines, width: int) -> NDArray[np.float64]:
         rows.append([standard(cell, ".") for cell in re.split(r"\s*,\s*|\s+", " ".join(words))])
         if len(rows[-1]) != width or None in rows[-1]:
             raise InputError(f"line {number}: expected {width} number{'s' * (width > 1)}. Correct the line")
-    return np.array(rows, dtype=float).reshape(-1, width)
+    values = np.array(rows, dtype=float).reshape(-1, width)
+    for index in np.flatnonzero(~(abs(values) < 1e100).all(axis=1))[:1]:
+        raise InputError(f"line {block[index][0]}: a number is above 1e100. Correct the line")
+    return values
 
 
 def _segments(block: Lines) -> NDArray[np.float64]:

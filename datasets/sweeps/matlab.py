@@ -17,7 +17,7 @@ from .plain import FREQUENCY, traces_of
 from .settings import Settings
 from .traces import MOST_POINTS, Traces, in_hertz
 
-_MOST_ELEMENTS = 20 * MOST_POINTS
+_MOST_ELEMENTS = 10 * MOST_POINTS
 
 
 def read_matlab(path: Path, settings: Settings) -> Traces:

@@ -102,7 +102,10 @@ def _value(key: str, raw: Any) -> Any:
         return tuple(sorted(read(end, "Hz").value for end in raw))
     if key == "thru":
         return _thru(raw)
-    return read(raw, "Hz" if key == "near" else "s").value
+    written = read(raw, "Hz" if key == "near" else "s")
+    if key == "delay" and written.u:
+        raise InputError("a stated delay is taken as exact. Remove its uncertainty, or the key to have it fitted")
+    return written.value
 
 
 def _thru(raw: Any) -> Quantity:

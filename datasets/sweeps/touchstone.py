@@ -154,7 +154,7 @@ def _records(rows: list[Row], width: int, ports: int) -> list[Row]:
         if records and len(records[-1].cells) < width and len(row.cells) < width:
             records[-1].cells.extend(row.cells)
         else:
-            records.append(Row(row.line, list(row.cells)))
+            records.append(row if len(row.cells) >= width else Row(row.line, list(row.cells)))
     for record in records:
         if len(record.cells) != width:
             raise InputError(

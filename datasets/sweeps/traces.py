@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
+from ..tables.cells import MOST_ROWS
 
-MOST_POINTS = 500_001
+MOST_POINTS = MOST_ROWS  # so that counting its lines refuses a text file, before any parsing
 FREQUENCY_UNITS = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9, "THz": 1e12}
 LAYOUTS = ("re-im", "db-deg", "db-rad", "mag-deg", "mag-rad", "db", "mag")
 _HIGHEST = 2e12  # no network analyser goes higher
@@ -104,6 +105,10 @@ def sweep_of(traces: Traces, parameter: str | None, coupling: str | None) -> Swe
         raise InputError(
             "many frequencies occur more than once. Save each sweep in a file of its own, with enough digits"
         )
+    if np.iscomplexobj(values) and not values.imag.any():  # a scalar trace, saved with zeros for its phase
+        values = values.real
+        if values.min() < 0:
+            raise InputError("the imaginary parts are all zero, so this may be a magnitude in dB. Check 'columns'")
     order = np.argsort(frequency, kind="stable")
     return Sweep(frequency[order], values[order], name)
 

@@ -22,6 +22,14 @@ _SEPARATORS = ("\t", ";", "|", " ", ",")
 # Between spaces, a bracket or a ± belongs to the word before it.
 _WORD = re.compile(r'"[^"]*"|\S+(?:\s+(?:\([^()]*\)|\[[^\[\]]*\]|(?:±|\+/-)\s*\S+))*')
 
+# A record with a line break in a quoted cell.
+_WRAPPED = re.compile(
+    r'^(?=(?:[^"\n]*+"[^"\n]*+")*+[^"\n]*+"[^"\n]*+\n)'  # its first line leaves a quote open
+    r'(?:[^"\n]*+(?<![^\n,;\t|"])"[^"]{0,999}+")++[^"\n]*+$',  # and each quote opens a cell
+    re.MULTILINE,
+)
+_SUMMARY = re.compile(r"(?:(?:grand |weighted )?(?:total|sum|mean|average|median)|st(?:andard|d)?\.? ?dev\w*)[.:]?")
+
 
 class Row(NamedTuple):
     """`cells` ends with the last cell that holds something."""
@@ -31,21 +39,22 @@ class Row(NamedTuple):
     is_comment: bool = False
 
 
-def read_rows(path: Path, sheet: str | None = None) -> list[Row]:
-    """The rows that hold anything."""
+def read_rows(path: Path, sheet: str | None = None, *, exact: bool = False) -> list[Row]:
+    """The rows that hold anything. `exact` is for text that will be shown, whose code page must not be guessed."""
     if path.suffix.lower() in (".xlsx", ".xlsm"):
         return _workbook_rows(path, sheet)
     if path.suffix.lower() in WORKBOOKS:
         raise InputError(f"{path}: this kind of spreadsheet is not read. Save it as xlsx or CSV.")
     if sheet is not None:
         raise InputError(f"{path}: only an xlsx file has sheets. Remove 'sheet'.")
-    return split_rows(read_text(path, SIZE_LIMIT), path)
+    return split_rows(read_text(path, SIZE_LIMIT, exact=exact), path)
 
 
 def split_rows(text: str, path: Path) -> list[Row]:
     check_rows(text.count("\n"), path)
+    text = _WRAPPED.sub(_unwrapped, text) if '"' in text else text
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
-    if lines and (declared := re.fullmatch(r'"?sep=(.)"?[,; ]*', lines[0][1].strip("\n "), re.IGNORECASE)):
+    if lines and (declared := re.fullmatch(r'"?sep=([^"])"?[,; ]*', lines[0][1].strip("\n "), re.IGNORECASE)):
         separator, lines = declared[1], lines[1:]
     else:
         separator = _separator([line for _, line in lines[-60:] if not _COMMENT.match(line.lstrip())])
@@ -58,9 +67,27 @@ def split_rows(text: str, path: Path) -> list[Row]:
     return _without_margin(rows)
 
 
+def _unwrapped(record: re.Match[str]) -> str:
+    """A record on one line, with the later lines' numbers kept. A stray quote must not swallow a row of data."""
+    lines = record[0].split("\n")
+    for wrapped in (cell for cell in record[0].split('"')[1::2] if "\n" in cell):
+        if any(is_number(part.strip()) for part in re.split(r"[\n,;\t|]", wrapped)[1:]):
+            return record[0]
+    return " ".join(lines) + "\n" * (len(lines) - 1)
+
+
 def check_rows(count: int, path: Path) -> None:
     if count > MOST_ROWS:
         raise InputError(f"{path}: the file is above the limit of {MOST_ROWS:,} lines. Export fewer points.")
+
+
+def check_label(label: str, line: int) -> None:
+    """A spreadsheet's last rows often sum up the others, and would count as more data."""
+    if _SUMMARY.fullmatch(label.lower()):
+        raise InputError(
+            f"line {line}: '{label}' looks like a summary of the other rows. Start the line with # to leave it out, "
+            "or change its label"
+        )
 
 
 def _split(line: str, separator: str) -> list[str]:

@@ -59,6 +59,27 @@ def numbers_of(rows: list[Row], path: Path, decimal: str | None = None) -> NDArr
         mark = decimal_mark(((row.line, cell) for row in rows for cell in row.cells), decimal)
     except InputError as error:
         raise error.at(str(path)) from None
+    values = _all_at_once(rows, mark)
+    if values is None:
+        values = _cell_by_cell(rows, path, mark)
+    for index in np.flatnonzero(~(abs(values) < 1e100).all(axis=1))[:1]:
+        raise InputError(f"{path}: line {rows[index].line}: a number is above 1e100. Correct the line.")
+    return values
+
+
+def _all_at_once(rows: list[Row], mark: str) -> NDArray[np.float64] | None:
+    """The quick way, for the bare numbers that instruments write. None if the rows hold anything else."""
+    cells = [cell for row in rows for cell in row.cells]
+    if len({len(row.cells) for row in rows}) > 1 or not re.fullmatch(f"[0-9eE+{mark}-]*", "".join(cells)):
+        return None
+    try:
+        numbers = map(float, cells if mark == "." else (cell.replace(",", ".") for cell in cells))
+        return np.fromiter(numbers, float, len(cells)).reshape(len(rows), -1)
+    except ValueError:
+        return None
+
+
+def _cell_by_cell(rows: list[Row], path: Path, mark: str) -> NDArray[np.float64]:
     width = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
     values = np.empty((len(rows), width))
     for index, (line, cells, _) in enumerate(rows):
@@ -74,8 +95,6 @@ def numbers_of(rows: list[Row], path: Path, decimal: str | None = None) -> NDArr
                 "Correct the line, or start it with # to leave it out."
             )
         values[index] = numbers
-    for index in np.flatnonzero(~(abs(values) < 1e100).all(axis=1))[:1]:
-        raise InputError(f"{path}: line {rows[index].line}: a number is above 1e100. Correct the line.")
     return values
 
 
@@ -105,8 +124,8 @@ def _divide(rows: list[Row], path: Path) -> tuple[list[Row], list[Row]]:
 
 def _headings(above: list[Row], width: int) -> list[tuple[str, str]]:
     """From the last row above the numbers, or the last two if they hold names and then units."""
-    rows = [row.cells + [""] * (width - len(row.cells)) for row in above[-2:] if 1 < len(row.cells) <= width]
-    if not above or not 1 < len(above[-1].cells) <= width:
+    rows = [row.cells + [""] * (width - len(row.cells)) for row in above[-2:] if len(row.cells) <= width]
+    if width == 1 or not above or len(above[-1].cells) > width:
         return [("", "")] * width
     last = [split_heading(cell) for cell in rows[-1]]
     if len(rows) == 2 and all(rows[0]) and is_unit_row(rows[1]) and not is_unit_row(rows[0]):

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, suggest
-from .cells import Row, read_rows
+from .cells import Row, check_label, read_rows
 from .columns import as_unit, is_unit_row, split_heading
 from .numbers import decimal_mark, is_number, standard
 
@@ -28,7 +28,7 @@ def read_readings(
     path: Path, options: Mapping[str, Any], keys: Collection[str], check: Callable[[str, Any], None]
 ) -> list[dict[str, Any]]:
     """The rows, spelt as in a measurement file. `options` holds the `TABLE_KEYS`; `check(key, value)` may object."""
-    rows = read_rows(path, options.get("sheet"))
+    rows = read_rows(path, options.get("sheet"), exact=True)
     try:
         headings, body = _divide(rows, options, keys)
         numeric = [i for i, heading in enumerate(headings) if heading and heading.key not in _TEXT_KEYS]
@@ -124,6 +124,7 @@ def _reading(
             )
         if cell and heading and heading.key:
             (spreads if heading.is_uncertainty else values)[heading.key] = _value(cell, heading, mark)
+    check_label(values.get("label", ""), row.line)
     for key in spreads.keys() - values.keys():
         raise InputError(f"line {row.line}: {key} has an uncertainty but no value. Add the value")
     for key, value in values.items():

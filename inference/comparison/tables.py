@@ -2,13 +2,14 @@
 
 import math
 from contextlib import suppress
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
 
 from ...datasets.errors import InputError, suggest
-from ...datasets.tables.cells import Row, read_rows
-from ...datasets.tables.columns import numbers_of, split_heading
+from ...datasets.tables.cells import Row, check_label, read_rows
+from ...datasets.tables.columns import as_unit, is_unit_row, numbers_of, split_heading
 from ...datasets.tables.numbers import is_number
 from ...datasets.units import conversion
 from .estimates import Estimate, stated_summary
@@ -22,12 +23,11 @@ _FORM = "Head the columns label, value, u and dof; only value is required."
 
 def read_estimates(path: Path, quantity: str | None, unit: str | None, prob: float) -> tuple[list[Estimate], list[str]]:
     """Each row in `unit`, or else in SI, and any warnings. The values stand under `quantity` or `value`."""
-    header, *body = [row for row in read_rows(path) if not row.is_comment] or [Row(1, [])]
-    headings = [split_heading(cell) for cell in header.cells]
+    wanted = (quantity or "value").lower()
+    header, headings, body = _divide(path, wanted)
     names = [name.lower() for name, _ in headings]
     if not body or len(set(names)) < len(names):
         raise InputError(f"{path}: expected a header that names each column once, and rows below it. {_FORM}")
-    wanted = (quantity or "value").lower()
     value_name = wanted if wanted in names else "value"
     if value_name not in names:
         raise InputError(f"{path}: there is no column '{wanted}'. {suggest(wanted, names)} Name it with --quantity.")
@@ -54,12 +54,37 @@ def read_estimates(path: Path, quantity: str | None, unit: str | None, prob: flo
         if dof < 1:
             raise InputError(f"{path}: line {row.line}: dof must be 1 or more. Leave it empty if it is infinite.")
         label = _cell(row, columns.get("label")) or f"{path.stem} line {row.line}"
+        try:
+            check_label(label, row.line)
+        except InputError as error:
+            raise error.at(str(path)) from None
         estimates.append(Estimate(Entry(label, stated_summary(value, sd, dof, prob, target, stated)), dof))
     unused = [name for index, (name, _) in enumerate(headings) if index not in columns.values()]
     warnings = [f"{path}: these columns are not used: {', '.join(unused)}."] if unused else []
     if "status" in names and "method" in names:
         warnings.append(f"{path}: a batch's summary hides shared inputs and warnings. Compare its folder instead.")
     return estimates, warnings
+
+
+def _divide(path: Path, wanted: str) -> tuple[Row, list[tuple[str, str]], list[Row]]:
+    """The header, its names and units, and the data. Titles may stand above the header, and units below it."""
+    rows = [row for row in read_rows(path, exact=True) if not row.is_comment] or [Row(1, [])]
+    heads = [row for row in rows[:200] if {wanted, "value"} & {split_heading(cell)[0].lower() for cell in row.cells}]
+    header = max(heads or rows[:200], key=lambda row: len(row.cells))
+    start = rows.index(header)
+    for row in rows[:start] if heads else ():
+        if len(row.cells) == len(header.cells) and any(map(is_number, row.cells)):
+            raise InputError(f"{path}: line {row.line}: this row is above the headings. Move it, or start it with #.")
+    headings, body = [split_heading(cell) for cell in header.cells], rows[start + 1 :]
+    if (
+        body
+        and len(body[0].cells) <= len(headings)
+        and not any(map(is_number, body[0].cells))
+        and is_unit_row(body[0].cells)
+    ):
+        units = zip_longest(headings, map(as_unit, body.pop(0).cells))
+        headings = [(name, own or below or "") for (name, own), below in units]
+    return header, headings, body
 
 
 def _check_uncertainty(path: Path, names: list[str], column: int | None) -> None:

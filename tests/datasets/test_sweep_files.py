@@ -58,6 +58,8 @@ FILES = {
     "rohde.csv": "# Version 1.00\n#\nfreq[Hz];re:Trc1_S21;im:Trc1_S21;\n"
     + rows(F, *RI, separator=";").replace("\n", ";\n").replace(".", ","),
     "plain.csv": PLAIN,
+    "wrapped.csv": '"frequency\n(MHz)","S21\n(dB)",phase (°)\n' + csv(F / 1e6, *DB),
+    "units.csv": "f;Re;Im\nkHz;;\n" + rows(F / 1e3, *RI, separator=";"),
     "titled.csv": "Cavity 3, run 2\n\n" + PLAIN.replace("\n", ",,\n,,\n"),
     "quoted.csv": "".join(
         ",".join(f'"{c.replace(".", ",")}"' for c in line.split(",")) + "\n" for line in PLAIN.split("\n")
@@ -78,6 +80,12 @@ def test_every_form_gives_the_same_sweep(tmp_path, name):
 @pytest.mark.parametrize(("name", "line_end"), [("a.s2p", "\r"), ("plain.csv", "\r\n")])
 def test_encodings_and_line_ends(tmp_path, encoding, name, line_end):
     assert_is_the_sweep(read(tmp_path, name, FILES[name].replace("\n", line_end).encode(encoding)))
+
+
+def test_a_trace_saved_with_zeros_for_its_phase_is_a_magnitude(tmp_path):
+    sweep = read(tmp_path, "a.s1p", "# Hz S DB\n" + rows(F, DB[0], ZERO), coupling="reflection")
+    assert not sweep.has_phase
+    assert sweep.values == pytest.approx(abs(S))
 
 
 def test_matlab_and_xlsx(tmp_path):
@@ -130,6 +138,9 @@ def test_an_ambiguous_file_names_the_key_that_settles_it(tmp_path, content, key,
         ("a.s2p", S2P + "2453 0 0 0 0\n", "line 12: there are 5 numbers"),
         ("a.ts", FILES["two.ts"].replace("] 9", "] 10"), "Number of Frequencies"),
         ("a.cti", FILES["segment.cti"].replace("MAG 9", "MAG 8"), "8 points"),
+        ("a.cti", FILES["segment.cti"].replace("DATA S RI", "DATA S RI\nDATA S RI"), "its own name"),
+        ("a.csv", FILES["wrapped.csv"].replace("2450,", "x,"), "line 8: 'x' is not a number"),
+        ("a.csv", "f (Hz),re,im\n" + csv(F, DB[0], ZERO), "may be a magnitude in dB"),
         ("a.csv", PLAIN.replace("2450,", "nan,"), "line 6: 'nan' is not a number"),
         ("a.csv", PLAIN.replace("2448,", "24x8,"), "line 2: '24x8' is not a number"),
         ("a.csv", PLAIN.replace("MHz", "furlong"), "'furlong' is not a unit"),
