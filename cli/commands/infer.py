@@ -73,7 +73,8 @@ def command(
     if as_json:
         print_json(result.to_dict())
     else:
-        print(describe(result, budget=budget))
+        text = describe(result, budget=budget)
+        print(_in_options(text) if sweep else text)
     if not result.ok:
         raise NoTrustworthyResult(f"{measurement.place}{result.warnings[0]}")
 

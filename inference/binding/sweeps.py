@@ -1,5 +1,6 @@
 """A reading's sweep stands in for its frequency and Q."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import combinations
@@ -55,10 +56,14 @@ class Fitted:
             observation.names[:] = [names.get(name, name) for name in observation.names]
 
 
+def takes_sweeps(keys: Collection[str]) -> bool:
+    """A method with its own `sweep` key, or with no frequency or Q to read, is left to itself."""
+    return "sweep" not in keys and ("frequency" in keys or "q_unloaded" in keys)
+
+
 def fit_sweeps(measurement: Measurement, method: Method) -> Fitted:
-    """A method with its own `sweep` key, or with no frequency to read, is left to itself."""
     fitted = Fitted(measurement)
-    if "sweep" in method.keys or "frequency" not in method.keys:
+    if not takes_sweeps(method.keys):
         return fitted
     for number, reading in enumerate(measurement.readings, 1):
         if "sweep" in reading:
@@ -80,7 +85,7 @@ class _Placed(Exception):
 
 def _resolve(fitted: Fitted, method: Method, number: int) -> None:
     from ...datasets.sweeps import parse_sweeps
-    from ..sweeps.reduction import reduce_sweeps
+    from ..sweeps.reduction import about_ports, reduce_sweeps
 
     measurement = fitted.measurement
     reading = dict(measurement.readings[number - 1])
@@ -91,6 +96,8 @@ def _resolve(fitted: Fitted, method: Method, number: int) -> None:
         fit = reduce_sweeps(sweeps, measurement.locate, partial(_predict, measurement, method, number))
     warnings = [fit.summary, *fit.warnings]
     names, values, slopes = _results(fit, method, warnings)
+    if slopes[:, 2].any():
+        warnings += about_ports(sweeps[0], fit.mean[2])
     covariance, scatter = slopes @ fit.covariance @ slopes.T, np.diag(slopes @ fit.scatter @ slopes.T)
     u = np.sqrt(np.diag(covariance))
     for name, value, spread, part in zip(names, values.tolist(), u.tolist(), scatter, strict=True):
@@ -123,6 +130,8 @@ def _results(fit: "Reduction", method: Method, warnings: list[str]) -> tuple[lis
             f"the data press against the bound of zero loss, so no unloaded or external Q is given. {causes}."
         )
         return ["frequency", "q_loaded"], fit.mean[:2], np.eye(3)[:2]
+    if {"ports", "q_loaded"} <= method.keys.keys():  # it finds the couplings itself, and they need not be equal
+        return ["q_loaded"], fit.mean[1:2], np.eye(3)[1:2]
     if "q_unloaded" not in method.keys:
         return ["frequency"], fit.mean[:1], np.eye(3)[:1]
     if fraction < -2 * u or u > _LOOSEST_Q * (1 - fraction):
@@ -132,7 +141,8 @@ def _results(fit: "Reduction", method: Method, warnings: list[str]) -> tuple[lis
             "set 'asymmetry' to mismatch"
         )
     slopes = np.array([[1, 0, 0], [0, 1 / (1 - fraction), q_loaded / (1 - fraction) ** 2]])
-    return ["frequency", "q_unloaded"], np.array([frequency, q_loaded / (1 - fraction)]), slopes
+    kept = slice(0 if "frequency" in method.keys else 1, None)
+    return ["frequency", "q_unloaded"][kept], np.array([frequency, q_loaded / (1 - fraction)])[kept], slopes[kept]
 
 
 def _predict(measurement: Measurement, method: Method, number: int) -> "Prediction":

@@ -11,6 +11,7 @@ from ...datasets.measurement import Measurement
 from ...datasets.quantity import parse_quantity
 from ...datasets.tables import TABLE_KEYS, read_readings
 from .keys import COMMON_KEYS, Key
+from .sweeps import takes_sweeps
 
 _FORMS = {
     "file": (str, 'a path in quotes, as in file = "readings.csv"'),
@@ -41,7 +42,7 @@ def _rows(reading: dict[str, Any], measurement: Measurement, keys: Mapping[str, 
         words = value.values() if key == "units" and isinstance(value, Mapping) else value if key == "ignore" else []
         if key in options and not (isinstance(value, kind) and all(isinstance(word, str) for word in words or [])):
             raise InputError(f"'{key}' must be {form}")
-    names = [*keys, "sweep"] if "frequency" in keys and "sweep" not in keys else list(keys)
+    names = [*keys, "sweep"] if takes_sweeps(keys) else list(keys)
     for key in reading.keys() - {*names, *TABLE_KEYS}:
         raise InputError(f"'{key}' is an unknown key. {suggest(key, [*names, *TABLE_KEYS])}")
     path = measurement.locate(reading["file"])

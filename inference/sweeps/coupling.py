@@ -25,9 +25,15 @@ def coupled_fraction(fit: PoleFit, shape: Array, coefficients: Array, settings: 
         neighbours = coefficients[:, fit.degree + 2 :] * lorentzian(at, centres[:, 1:], half_widths[:, 1:])
         return np.asarray(polynomial.sum(axis=1) + neighbours.sum(axis=1))
 
+    # In power, a neighbour's effect on the diameter is known only in size.
+    others, tails = (
+        abs(coefficients[0, fit.degree + 2 :]),
+        abs(lorentzian(centres[0, 0], centres[0, 1:], half_widths[0, 1:])),
+    )
     if settings.coupling == "transmission":
         if not fit.segment.has_phase:
-            return _peak_without_phase(amplitude, background().real)
+            diameter, doubt = _peak_without_phase(amplitude, background().real)
+            return diameter, max(doubt, float(np.sqrt(others) @ tails)), 0.0
         # A wrong delay scales the circle and is hidden by a leakage of about the size of that change.
         leakage = max(abs(background()[0]) ** 2 - 9 * background().var(), 0.0) ** 0.5
         turn = min(2 * np.pi * fit.poles[0].imag * CABLE_SD, TURN_SD * half_widths[0, 0])
@@ -36,9 +42,7 @@ def coupled_fraction(fit: PoleFit, shape: Array, coefficients: Array, settings: 
         diameter, doubt = _dip(amplitude, background), 0.0
     else:
         diameter = _dip_without_phase(amplitude / abs(background().real), settings.coupled == "over")
-        # In power, a neighbour's effect on the diameter is known only in size.
-        overlap = abs(coefficients[0, fit.degree + 2 :] * lorentzian(centres[0, 0], centres[0, 1:], half_widths[0, 1:]))
-        doubt = float(overlap.sum() / abs(background()[0].real) * abs(diameter[0]))
+        doubt = float(others @ tails / abs(background()[0].real) * abs(diameter[0]))
     ports = 2 if settings.coupling == "reflection" else 1
     # A mismatch only tilts the circle. Leakage of unknown phase also resizes it, by about as much as it tilts it.
     tilt = max(diameter[0].imag ** 2 - 9 * diameter.imag.var(), 0.0) ** 0.5 * (settings.asymmetry == "leakage")
@@ -55,11 +59,11 @@ def _dip(amplitude: Array, background: Callable[[Array], Array]) -> Array:
     return diameter
 
 
-def _peak_without_phase(amplitude: Array, leakage: Array) -> tuple[Array, float, float]:
+def _peak_without_phase(amplitude: Array, leakage: Array) -> tuple[Array, float]:
     """|A + cL|² is A² + Re(CL), with C = 2Ac + |c|². Two sizes of c give each C; they bound the answer."""
     middle = np.maximum(amplitude.real + 2 * leakage, 1e-300)
     half_gap = max(middle[0] ** 2 - abs(amplitude[0]) ** 2, 0.0) ** 0.5
-    return np.sqrt(middle), float(half_gap / (2 * middle[0] ** 0.5)), 0.0
+    return np.sqrt(middle), float(half_gap / (2 * middle[0] ** 0.5))
 
 
 def _dip_without_phase(amplitude: Array, is_over: bool) -> Array:

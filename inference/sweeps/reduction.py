@@ -58,7 +58,7 @@ def reduce_sweeps(
     else:
         summary = f"{len(sweeps)} repeats, whose scatter is included. The first: {summaries[0]}"
     more = [f"{len(warnings) - 4} more warnings concern the other repeats."] * (len(warnings) > 5)
-    warnings = [*(warnings[:4] if more else warnings), *more, *_about_ports(sweeps[0], mean[2])]
+    warnings = [*(warnings[:4] if more else warnings), *more]
     fit = estimates[0].fit
     values = [part if fit.segment.has_phase else np.sqrt(abs(part)) for part in (fit.segment.values, fit.fitted)]
     frequency = fit.segment.centre + fit.segment.half_span * fit.segment.position
@@ -75,6 +75,8 @@ def _fit(sweep: Sweep, settings: Settings, predict: Callable[[], Prediction]) ->
             f"{_span(sweep.frequency[0], sweep.frequency[-1])}. Check the trace and the span: a mode needs its "
             "half-power points inside, with several points between them"
         )
+    if settings.coupling == "reflection" and not sweep.has_phase and not settings.coupled:
+        raise InputError("without phase, a dip may be under- or overcoupled. Set 'coupled' to under or over")
     mode, how = choose(modes, settings.near, predict)
     found = estimate(search, mode, settings)
     spread = np.sqrt(np.diag(found.noise + found.bias))
@@ -112,8 +114,6 @@ def _checked(sweep: Sweep, settings: Settings) -> Sweep:
     margin = max(last - first, 0.01 * last)
     if settings.near is not None and not first - margin <= settings.near <= last + margin:
         raise InputError(f"'near' is outside the sweep, which is from {_span(first, last, 'to')}. Check its unit")
-    if settings.coupling == "reflection" and not sweep.has_phase and not settings.coupled:
-        raise InputError("without phase, a dip may be under- or overcoupled. Set 'coupled' to under or over")
     return sweep
 
 
@@ -133,10 +133,12 @@ def _about_fit(found: Estimate, settings: Settings) -> Iterator[str]:
             f"The line is distorted, or hides a weak mode at {hertz(found.hidden[0].real, found.hidden[0].imag)}. "
             "It is fitted as one, and the intervals include the change that a second mode would make."
         )
-    if settings.coupling == "transmission":
-        level = abs(fit.fitted) ** (1 if fit.segment.has_phase else 0.5)
-        if level.max() - min(level[0], level[-1]) < 0.5 * (max(level[0], level[-1]) - level.min()):
-            yield "The mode is a dip, not a peak. For a notch or a reflection the unloaded Q is wrong: set 'coupling'."
+    level = abs(fit.fitted) ** (1 if fit.segment.has_phase else 0.5)
+    rise, fall = level.max() - min(level[0], level[-1]), max(level[0], level[-1]) - level.min()
+    if settings.coupling == "transmission" and rise < 0.5 * fall:
+        yield "The mode is a dip, not a peak. For a notch or a reflection the unloaded Q is wrong: set 'coupling'."
+    if settings.coupling != "transmission" and fall < 0.25 * rise:
+        yield "The mode is a peak, not a dip. For a transmission the unloaded Q is wrong: set 'coupling'."
     if settings.asymmetry == "leakage" and abs(found.asymmetry) > 0.02 and found.bias[2, 2]:
         yield (
             f"The circle is tilted by {abs(np.degrees(found.asymmetry)):.0f}°. Leakage that does this also changes its "
@@ -147,7 +149,8 @@ def _about_fit(found: Estimate, settings: Settings) -> Iterator[str]:
         yield f"The phase shows that the cavity is not {settings.coupled}coupled, so 'coupled' is not used."
 
 
-def _about_ports(settings: Settings, fraction: float) -> Iterator[str]:
+def about_ports(settings: Settings, fraction: float) -> Iterator[str]:
+    """Warnings for a result that rests on the coupled fraction."""
     if settings.coupling != "transmission":
         return
     if settings.thru is None and fraction > _NOTABLE:

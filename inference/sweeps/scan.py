@@ -36,11 +36,20 @@ def cable_delay(sweep: Sweep) -> float:
 
 
 def scan(sweep: Sweep, delay: float) -> list[Candidate]:
-    """Matched filters on ever coarser means of the points, the strongest match first."""
-    frequency, found = sweep.frequency, []
+    """The strongest match first."""
+    frequency = sweep.frequency
     values = sweep.values * np.exp(2j * np.pi * delay * (frequency - frequency[0])) if delay else sweep.values
     values = values if sweep.has_phase else values**2
-    size = 1.0
+    found, even = _at_every_scale(frequency, values), np.linspace(frequency[0], frequency[-1], len(frequency))
+    # Points that crowd on a mode stretch its line out of shape, so they are also scanned on an even axis.
+    if np.median(np.diff(frequency)) < 0.7 * (even[1] - even[0]):
+        found += _at_every_scale(even, np.interp(even, frequency, values))
+    return sorted(found, key=lambda candidate: -candidate.energy)
+
+
+def _at_every_scale(frequency: Array, values: Array) -> list[Candidate]:
+    """Matched filters on ever coarser means of the points."""
+    size, found = 1.0, []
     while True:
         bins = max(round(len(values) / size), min(_WINDOW, len(values)))
         edges = np.linspace(0, len(values), bins + 1).astype(int)
@@ -52,7 +61,7 @@ def scan(sweep: Sweep, delay: float) -> list[Candidate]:
             if high > low:
                 found.append(Candidate(middle + 0.5j * width * (high - low), gain * len(values) / bins, is_reversed))
         if is_last:
-            return sorted(found, key=lambda candidate: -candidate.energy)
+            return found
         size *= 2
 
 

@@ -41,6 +41,7 @@ def in_si(readings):
     [
         CLEAN,
         CLEAN.upper(),
+        CLEAN.replace("shift (kHz)", '"shift\n(kHz)"'),
         CLEAN.replace(",", "  "),
         "Run 2;;\n\n" + CLEAN.replace(",", ";").replace("1233.5", "1.233,5").replace("607.7", "607,7") + ";;\n",
         "sep=|\n" + CLEAN.replace(",", " | ").replace("-", "−"),
@@ -77,6 +78,7 @@ def test_a_workbook_gives_the_same_readings_and_refuses_an_uncalculated_formula(
         (CLEAN.replace("negative", "negatve"), {}, "line 3: sense: .*Did you mean 'negative'"),
         (CLEAN.replace(" (kHz)", ""), {}, "line 2: shift: the unit is missing"),
         (CLEAN.replace("sense", "operator"), {}, "'operator' is not a key.*'ignore'"),
+        ("label,q_unloaded\na,600\nb,700\nMean,650\n", {}, "line 4: 'Mean' looks like a summary"),
         (CLEAN, {"u": {"shft": "1 kHz"}}, "Did you mean 'shift'"),
         (CLEAN, {"units": {"shift": "MHz"}}, "in kHz, but 'units' says MHz"),
         ("shift (kHz);q_unloaded\n1,233;607\n", {}, "decimals or thousands"),
@@ -87,10 +89,21 @@ def test_a_faulty_table_is_refused_with_its_line(tmp_path, content, options, mes
         expanded(tmp_path / "a.csv", content, **options)
 
 
+def test_ditto_marks_do_not_swallow_a_row(tmp_path):
+    readings = expanded(tmp_path / "a.csv", 'q_unloaded,note\n600,cold\n700,"\n800,"\n')
+    assert [reading["q_unloaded"] for reading in readings] == [600, 700, 800]
+
+
 def test_an_uncertain_quantity_beside_the_file_is_one_quantity(tmp_path):
     first, second = expanded(tmp_path / "a.csv", CLEAN, thickness="2.00(1) mm", ignore=["sense"])
     assert "sense" not in first
     assert first["thickness"]["id"] == second["thickness"]["id"]
+
+
+def test_a_sweep_is_a_heading_for_a_method_that_reads_only_q(tmp_path):
+    (tmp_path / "a.csv").write_text("label,sweep\ncold,1.s2p\n")
+    measurement = Measurement(method="any", readings=[{"file": tmp_path / "a.csv"}])
+    assert "sweep" in expand_tables(measurement, {"q_unloaded": KEYS["q_unloaded"]}).readings[0]
 
 
 def test_a_table_may_name_sweeps(tmp_path):

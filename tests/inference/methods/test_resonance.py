@@ -8,7 +8,7 @@ from resonators import F0, Q_UNLOADED, axis, circuit, measured, write_s2p
 from cavitybayes.datasets import InputError, Measurement, data_files, dumps, loads, template
 from cavitybayes.inference import Key, infer, simulate
 from cavitybayes.inference.binding.build import prepare
-from cavitybayes.inference.methods import resonance
+from cavitybayes.inference.methods import method_of, resonance
 from support import outside_file
 
 F = axis(101)
@@ -91,6 +91,16 @@ def test_a_sweep_stands_in_for_frequency_and_q_in_any_method():
         assert abs(result.quantities[name].median - truth) < 3 * result.quantities[name].sd
     assert result.budget["eps_real"][0].input == "readings[1].sweep.frequency"
     assert any("where the method expects its mode" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize(
+    ("method", "key", "truth"), [("loss-partition", "q_unloaded", Q_UNLOADED), ("coupled-cavity", "q_loaded", 5000)]
+)
+def test_a_sweep_gives_a_method_only_the_q_that_it_needs(method, key, truth):
+    measurement = of({"frequency": F, "s": S21, "coupling": "transmission"}, method=method)
+    (reading,) = prepare(measurement, method_of(measurement)).readings
+    assert list(reading) == [key]
+    assert abs(float(reading[key]["value"]) - truth) < 3 * float(reading[key]["u"]) < 0.1 * truth
 
 
 def test_repeats_widen_the_result_to_their_scatter():

@@ -104,6 +104,30 @@ def test_overlapping_neighbours_are_fitted_together(coupling):
     assert fit.mean[1] == pytest.approx(Q_LOADED[coupling], rel=0.01)
 
 
+def test_without_phase_a_neighbour_leaves_a_peaks_coupling_in_doubt():
+    f = axis(401, 1.5e7)
+    values = circuit(f, "transmission") + circuit(f, "transmission", beta=0.2, f0=F0 + 2e6)
+    assert (abs(scores(reduced(f, abs(measured(f, values)), near="5 GHz"))) < 3).all()
+
+
+def test_points_spaced_evenly_round_the_circle():
+    f = F0 + 5e5 * np.tan(np.linspace(-1.5, 1.5, 101))
+    assert (abs(scores(reduced(f, measured(f, circuit(f, "transmission"), delay=4e-8)))) < 3).all()
+
+
+@pytest.mark.parametrize("true", ["transmission", "notch"])
+@pytest.mark.parametrize("stated", ["transmission", "notch"])
+def test_a_peak_taken_for_a_dip_or_the_reverse_is_pointed_out(true, stated):
+    f = axis(101)
+    fit = reduced(f, measured(f, circuit(f, true)), stated)
+    assert any("set 'coupling'" in warning for warning in fit.warnings) == (true != stated)
+
+
+def test_a_delays_uncertainty_is_not_ignored():
+    with pytest.raises(InputError, match=r"'delay': .*exact"):
+        reduced(axis(), circuit(axis(), "transmission"), delay="8(2) ns")
+
+
 def test_a_wide_span_lists_its_modes_or_takes_the_wanted_one():
     f = axis(4001, 4e8)
     values = measured(f, sum(circuit(f, "transmission", f0=F0 + offset) for offset in (-1.2e8, 0, 0.9e8)), delay=3e-8)
