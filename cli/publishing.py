@@ -38,6 +38,13 @@ def results_of(sources: Sequence[str], **options: Any) -> list[Any]:
     return results
 
 
+def has_values(sources: Sequence[str]) -> bool:
+    """Whether any source is a table of values, which can only be compared."""
+    from ..inference.comparison.tables import SUFFIXES
+
+    return any(Path(source).suffix.lower() in SUFFIXES for source in sources)
+
+
 def table_format(format: str | None, output: Path | None) -> str:
     implied = _SUFFIXES.get(output.suffix.lower()) if output else None
     if output and not (format or implied):

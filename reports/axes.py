@@ -60,6 +60,13 @@ def conditions_of(result: Result, dim: str, size: int) -> list[str]:
     return [", ".join(words) for words in conditions]
 
 
+def commonest_condition(result: Result, dim: str, size: int) -> tuple[str, Array]:
+    """The condition that most points share, and those points."""
+    conditions = conditions_of(result, dim, size)
+    commonest = max(conditions, key=conditions.count)
+    return commonest, np.flatnonzero(np.array(conditions) == commonest)
+
+
 def _axes(result: Result, dim: str, numbers: Array | None) -> list[Axis]:
     axes = []
     for name, (values, attributes) in _recorded(result, dim, numbers).items():

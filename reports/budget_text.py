@@ -10,7 +10,7 @@ from .symbols import symbol
 from .text import columns, paragraph
 
 _HEADINGS = ["source", "value", "u", "unit", "distribution", "basis", "dof", "sensitivity", "contribution", "share"]
-_CLOSING = {"student-t": "Student t tails", "nonlinear": "nonlinear remainder"}
+CLOSING = {"student-t": "Student t tails", "nonlinear": "nonlinear remainder"}
 
 
 def describe_budgets(result: Result) -> list[str]:
@@ -32,6 +32,12 @@ def two_digits(u: float) -> str:
     return rounding_for(u, abs(u)).plain(u) if u else "0"
 
 
+def stated_unit(row: BudgetRow) -> str:
+    """That of the measurement. A frequency fitted to a sweep was never stated, and reads badly in Hz."""
+    unit = row.display_unit or row.unit
+    return "MHz" if unit == "Hz" and row.kind != "exact" and abs(row.value or 0.0) >= 1e7 else unit
+
+
 def percent(share: float) -> str:
     return f"{round(100 * share, 1) + 0.0:5.1f}%"
 
@@ -46,14 +52,14 @@ def _budget(result: Result, name: str, unit: str) -> str:
 
 
 def _cells(row: BudgetRow, factor: float) -> list[str]:
-    label = _CLOSING.get(row.kind, row.input) + (f" ({row.count} points)" if row.count > 1 else "")
-    per_unit, offset = conversion(row.display_unit, row.unit)
+    label = CLOSING.get(row.kind, row.input) + (f" ({row.count} points)" if row.count > 1 else "")
+    per_unit, offset = conversion(unit := stated_unit(row), row.unit)
     value, u = ((row.value or 0.0) - offset) / per_unit, (row.u or 0.0) / per_unit
     written = "" if row.value is None else rounding_for(value, u).plain(value) if u else f"{value:.10g}"
     if row.kind == "exact":
-        return [label, written, "", row.display_unit, "exact", "", "", "", "", ""]
+        return [label, written, "", unit, "exact", "", "", "", "", ""]
     spread = two_digits(u) if row.value is None else rounding_for(value, u).plain(u)
-    stated = [written, spread, row.display_unit, row.distribution, row.basis, _dof(row.dof)] if u else [""] * 6
+    stated = [written, spread, unit, row.distribution, row.basis, _dof(row.dof)] if u else [""] * 6
     sensitivity = "" if row.sensitivity is None else f"{row.sensitivity * per_unit / factor:.3g}"
     return [label, *stated, sensitivity, two_digits(row.contribution / factor), percent(row.share)]
 

@@ -39,23 +39,44 @@ SYMBOLS = {
     "effective_magnetisation": "*M*_{eff}",
     "filling_e": "*p*_{e}",
     "filling_m": "*p*_{m}",
+    "coil_q": "*Q*_{ coil}",
+    "vswr": "VSWR",
 }
+_OF_A_READING = re.compile(r"(.*)readings\[(\d+|\*)\]\.(.*)")
 
 
 def typeset(name: str, unit: str = "") -> Text:
-    """The symbol of a result or of one of its elements, such as chi_real[3]. A name without one stays as it is."""
+    """The symbol of a result or of one of its elements, such as chi_real[3], or else its name in words."""
     base, bracket, rest = name.partition("[")
     markup = SYMBOLS.get(base)
     if markup is None:
-        return text(name)
-    if markup.startswith("*M*") and re.fullmatch(r"[kmµμ]?(G|Gs|[Gg]auss|T|Oe)", unit):
-        markup = ("*μ*₀" if unit.endswith("T") else "4π") + markup
+        return in_words(name)
+    if re.match(r"Δ?\*[HM]\*", markup) and re.fullmatch(r"[kmµμ]?T", unit):
+        markup = "*μ*₀" + markup
+    elif markup.startswith("*M*") and re.fullmatch(r"[kmµμ]?(G|Gs|[Gg]auss|Oe)", unit):
+        markup = "4π" + markup
     return text(math(markup), bracket + rest)
 
 
+def in_words(name: str) -> Text:
+    """A key for print: readings[2].skin_depth is "skin depth, reading 2". Any other text stays as it is."""
+    if not re.fullmatch(r"[\w .*\[\]-]+", name):
+        return text(name)
+    reading = ""
+    if match := _OF_A_READING.fullmatch(name):
+        name, reading = match[1] + match[3], "" if match[2] == "*" else f", reading {match[2]}"
+    words: list[str | Text] = []
+    for part in re.split(r"(?<=\S)\.(?=[^\W\d])", name):
+        if part in SYMBOLS and ("_" in part or SYMBOLS[part].isalpha()):
+            words += [" ", math(SYMBOLS[part])]
+        else:
+            words += [" ", part.replace("_", " ") if re.fullmatch(r"[a-z]{2,}(_[a-z]{2,})+(\[\d+\])?", part) else part]
+    return text(*words[1:], reading)
+
+
 def symbol(name: str, unit: str = "") -> str:
-    """The same symbol as plain text."""
-    return plain(typeset(name, unit))
+    """The same symbol as plain text. A name without one stays as it is typed."""
+    return plain(typeset(name, unit) if name.partition("[")[0] in SYMBOLS else text(name))
 
 
 def in_display_units(summary: Summary, unit: str | None = None) -> Summary:

@@ -7,7 +7,7 @@ from ...datasets import InputError, load
 from ...datasets.errors import suggest
 from ...datasets.writing import check_writable, write_atomically
 from ..output import Draws, Seed, progress_bar
-from ..publishing import Interval, OptionalProb, Quantities, Sources, conclude, given, results_of
+from ..publishing import Interval, OptionalProb, Quantities, Sources, conclude, given, has_values, results_of
 
 _KIND = "posterior, joint, predictive, sweep, circle, susceptibility, curve, budget, forest or plan. Default: all."
 
@@ -58,7 +58,7 @@ def command(
 def _drawings(sources: list[str], kind: str | None, names: list[str], options: dict[str, Any]) -> tuple[Any, list[Any]]:
     from ...reports.figures import catalogue
 
-    if kind == "forest" or (kind is None and len(sources) > 1):
+    if kind == "forest" or (kind is None and (len(sources) > 1 or has_values(sources))):
         from ...inference.comparison import compare
 
         if len(names) > 1 or "interval" in options:

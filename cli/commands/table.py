@@ -14,6 +14,7 @@ from ..publishing import (
     conclude,
     deliver,
     given,
+    has_values,
     results_of,
     table_format,
 )
@@ -44,13 +45,14 @@ def command(
 ) -> None:
     """Make tables of results, budgets, correlations or a comparison, for a paper or a test report."""
     format = table_format(format, output)
-    contents, units = content or ["results"], dict(map(_unit, unit or []))
+    units = dict(map(_unit, unit or []))
     if output:
         check_output(output, sources)
     with progress_bar() as progress:
         from ...inference.comparison import compare
         from ...reports.tables import check_choices, table
 
+        contents = content or ["comparison" if has_values(sources) else "results"]
         check_choices(format, form, contents, ["comparison"])
         options = given(seed=seed, draws=draws, prob=prob, progress=progress)
         subjects: list[Any]

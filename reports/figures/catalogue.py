@@ -71,7 +71,7 @@ def result_drawings(result: Result, quantities: Sequence[str] = ()) -> Iterator[
         caption = text(typeset(f"{stem}_real"), " and ", typeset(f"{stem}_imag"), f" with {chance} credible bands.")
         yield Drawing("susceptibility", stem, caption, (4.2, 3.2), partial(curves.susceptibility, result, stem=stem))
     for name in curves.lone_curves(result):
-        caption = text(typeset(name), f" with its {chance} credible band.")
+        caption = text("The median of ", typeset(name.removesuffix("_curve")), f" with its {chance} credible band.")
         yield Drawing("curve", name, caption, COLUMN, partial(curves.curve, result, name))
     for name in sweeps.sweep_names(result):
         caption = text("The magnitude of ", name, " in the fitted window, and the residuals.")
@@ -81,7 +81,8 @@ def result_drawings(result: Result, quantities: Sequence[str] = ()) -> Iterator[
         yield Drawing("circle", name, caption, (3.5, 3.5), partial(sweeps.resonance_circle, result, sweep=name))
     for name in data.observed_names(result):
         if result.data["observed_data"][name].size > 1:
-            caption = text(f"Readings, the band in which {chance} of repeats should fall, and the residuals.")
+            band = f", the band in which {chance} of repeats should fall, and the residuals."
+            caption = text("Readings of ", data.observed_symbol(name), band)
             subject = name.replace("_observed", "")
             yield Drawing("predictive", subject, caption, data.PAIR_SIZE, partial(data.predictive, result, name))
     for name in names:

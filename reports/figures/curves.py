@@ -7,12 +7,13 @@ from matplotlib.axes import Axes
 
 from ...datasets.errors import InputError
 from ...inference.result import Result
-from ..axes import axis_of, can_join, dim_of, groups_of
-from ..spans import Text, percent, text, with_unit
+from ..axes import axis_of, can_join, commonest_condition, dim_of, groups_of
+from ..spans import Text, percent, text
 from ..symbols import typeset
 from .data import PAIR_SIZE, axis_label
-from .style import BLUE, GREY, VERMILION, check_name, finish, in_unit, label, new_axes
+from .style import BLUE, GREY, VERMILION, check_name, finish, in_unit, label, new_axes, quantity_label
 
+_FEWEST_ALIKE, _MOST_MARKED = 4, 30
 _MARKS = (("o", None), ("o", "white"), ("^", None), ("^", "white"))  # for each curve, its marker and fill
 
 
@@ -36,7 +37,7 @@ def curve(result: Result, quantity: str, ax: Axes | None = None) -> Axes:
     check_name(quantity, _swept(result), "a result that varies along a field or a frequency")
     ax = new_axes(ax)
     _draw(ax, result, quantity, text(f"Median and {percent(result.prob)} band"), BLUE, "-")
-    ax.set_ylabel(label(with_unit(typeset(quantity.removesuffix("_curve")), result.quantities[quantity].display_unit)))
+    ax.set_ylabel(quantity_label(quantity.removesuffix("_curve"), result.quantities[quantity].display_unit))
     return finish(ax, result)
 
 
@@ -60,7 +61,14 @@ def _draw(ax: Axes, result: Result, name: str, legend: Text, colour: str, line: 
     axis = axis_of(result, dim)
     assert axis is not None
     values = in_unit(np.array([summary.median, summary.lower, summary.upper]), summary.display_unit, summary.unit)
-    for (group, rows), (marker, fill) in zip(groups_of(result, dim, len(axis.values)).items(), _MARKS, strict=False):
+    groups, is_joined, condition = groups_of(result, dim, len(axis.values)), can_join(result, dim), ""
+    if not is_joined:
+        condition, alike = commonest_condition(result, dim, len(axis.values))
+        if len(alike) >= _FEWEST_ALIKE:
+            groups, condition = {"": alike}, f", at {condition} only"
+        else:
+            condition = "; other conditions vary too"
+    for (group, rows), (marker, fill) in zip(groups.items(), _MARKS, strict=False):
         rows = rows[np.argsort(axis.values[rows], kind="stable")]
         x, (middle, low, high) = axis.values[rows], values[:, rows]
         marks: dict[str, Any] = {
@@ -69,10 +77,14 @@ def _draw(ax: Axes, result: Result, name: str, legend: Text, colour: str, line: 
         }
         sizes: dict[str, Any] = {"linewidth": 1, "markersize": 3, "markeredgewidth": 0.7}
         named: dict[str, Any] = {"color": colour, "label": label(legend, f", {group}" * bool(group))}
-        if can_join(result, dim):
+        if is_joined:
+            if len(groups) == 1 and len(x) > _MOST_MARKED:  # marks on a computed curve would pass for readings
+                marks = {}
             ax.plot(x, middle, line, markevery=max(1, len(x) // 25), **named, **marks, **sizes)
             ax.fill_between(x, low, high, color=colour, alpha=0.25, linewidth=0)
         else:
-            ax.plot(x, middle, linestyle="", **named, **marks, **sizes)
+            if len(groups) == 1 and line != "-":  # with no line, only the marks tell the two parts apart in grey
+                marks["markerfacecolor"] = "white"
+            ax.plot(x, middle, linestyle="", **named, **marks, **sizes | {"markersize": 4})
             ax.vlines(x, low, high, color=colour, alpha=0.4, linewidth=3)
-    ax.set_xlabel(axis_label(axis) + ("" if can_join(result, dim) else "; other conditions vary too"))
+    ax.set_xlabel(axis_label(axis) + label(condition))

@@ -14,7 +14,7 @@ from ...forward_models.graph import Array
 from ...inference.analysis.density import predictive_band
 from ...inference.result import Result
 from ..axes import Axis, axis_of, can_join, groups_of, users_unit
-from ..spans import percent, text, with_unit
+from ..spans import Text, percent, text, with_unit
 from ..symbols import typeset
 from .style import (
     BLUE,
@@ -42,9 +42,8 @@ def predictive(result: Result, observed: str | None = None, axes: Sequence[Axes]
         raise InputError("this result has no readings to draw.")
     name = check_name(observed or names[0], names, "among the observed data")
     data = result.data["observed_data"].to_dataset()[name]
-    key, si = re.sub(r"_observed(_\d+)?$", "", name), str(data.attrs.get("units", ""))
-    key = key.removeprefix("line_")
-    unit = users_unit(result, key, si, float(abs(data.values).max()))
+    owner, si = name.rpartition(".")[0], str(data.attrs.get("units", ""))
+    unit = users_unit(result, _key(name), si, float(abs(data.values).max()))
     values, fitted, replicated = (
         in_unit(array, unit, si)
         for array in (data.values, draws_of(result, "fitted", name), draws_of(result, "posterior_predictive", name))
@@ -70,13 +69,21 @@ def predictive(result: Result, observed: str | None = None, axes: Sequence[Axes]
         top.plot(x, middle, color=colour, linewidth=1.1, label=f"Model, {group}" if group else "Model", **look)
     bottom.axhline(0, color=GREY, linewidth=0.6)
     top.tick_params(labelbottom=False)
-    is_inverse = "inverse_" in key
-    top.set_ylabel(label(with_unit(text("1/" * is_inverse, typeset(key.replace("inverse_", "", 1))), unit)))
+    top.set_ylabel(label(with_unit(observed_symbol(name, unit), unit), f", {owner}" * bool(owner)))
     bottom.set(xlabel=axis_label(axis), ylabel="Residual (sd)")
-    bottom.xaxis.set_major_locator(MaxNLocator(5, integer=axis.name in ("reading", "point")))
+    bottom.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=axis.name in ("reading", "point")))
     if axis.name == "reading":
         bottom.set_xlim(axis.values.min() - 0.5, axis.values.max() + 0.5)
     return finish(top, result), finish(bottom, legend=False)
+
+
+def observed_symbol(name: str, unit: str = "") -> Text:
+    key = _key(name)
+    return text("1/" * key.startswith("inverse_"), typeset(key.removeprefix("inverse_"), unit))
+
+
+def _key(name: str) -> str:
+    return re.sub(r"_observed(_\d+)?$", "", name.rpartition(".")[2]).removeprefix("line_")
 
 
 def observed_names(result: Result) -> list[str]:

@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ...datasets.errors import InputError
-from ..spans import text, with_unit
-from ..symbols import typeset
+from ..spans import math, text, with_unit
+from ..symbols import in_words, typeset
 from .style import BLUE, GREY, VERMILION, check_name, finish, in_unit, label, new_axes
 
 if TYPE_CHECKING:
@@ -43,8 +43,10 @@ def planning_curve(plan: "Plan", ax: Axes | None = None, *, input: str | None = 
     ax.axhline(spread(plan.target), color=GREY, linestyle="-.", linewidth=0.9, label="Target")
     ax.set(
         yscale="log",
-        xlabel=label(with_unit(text(curve.input), curve.display_unit)),
-        ylabel=label(with_unit(text("Standard uncertainty of ", typeset(plan.quantity, unit)), unit)),
+        xlabel=label(with_unit(in_words(curve.input), curve.display_unit)),
+        ylabel=label(with_unit(text("Expected ", math("*u*"), "(", typeset(plan.quantity, unit), ")"), unit)),
     )
+    if is_choice:
+        ax.set_xlim(-0.5, len(curve.values) - 0.5)
     ax.tick_params(which="minor", labelsize=7)
     return finish(ax, stamp="forecast")

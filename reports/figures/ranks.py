@@ -15,8 +15,8 @@ def rank_histogram(calibration: Calibration, quantity: str, ax: Axes | None = No
     """Flat if the posteriors are true; U-shaped if they are too narrow, and sloping if they are biased."""
     ax, coverage = new_axes(ax), calibration.quantities[check_name(quantity, list(calibration.quantities), "scored")]
     ax.hist(coverage.ranks, np.linspace(0, 1, RANK_BINS + 1).tolist(), facecolor=SKY, edgecolor=BLUE)
-    ax.axhline(len(coverage.ranks) / RANK_BINS, color=GREY, linestyle="--", label="expected")
-    ax.set(xlabel=f"rank of the true {quantity_label(quantity, '')}", ylabel="runs", xlim=(0, 1))
+    ax.axhline(len(coverage.ranks) / RANK_BINS, color=GREY, linestyle="--", label="Expected")
+    ax.set(xlabel=f"Rank of the true {quantity_label(quantity, '')}", ylabel="Runs", xlim=(0, 1))
     return finish(ax, stamp=f"synthetic, {coverage.coverage:.1%} covered")
 
 

@@ -18,7 +18,7 @@ from ...datasets.units import conversion
 from ...datasets.writing import AnyPath, write_atomically
 from ...forward_models.graph import Array
 from ...inference.result import Result
-from ..spans import Text, runs, tex_math, text, with_unit
+from ..spans import Text, plain, runs, tex_math, text, with_unit
 from ..symbols import typeset
 
 # Hues that stay apart in the common forms of colour blindness.
@@ -27,6 +27,7 @@ COLUMN = (3.5, 2.7)  # inches: one column of a journal
 FORMATS = ("pdf", "svg", "png")
 MANY_POINTS = 1500  # beyond this, points are pixels in a vector file
 _CJK_FONTS = ("Noto Sans CJK JP", "Noto Sans JP", "Hiragino Sans", "Yu Gothic", "Meiryo", "IPAexGothic")
+_FIRST_CJK = "\u2e80"
 _UNDATED: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
 
 
@@ -60,9 +61,12 @@ def render(figure: Any, format: str) -> bytes:
 
 def label(*parts: str | Text) -> str:
     """For Matplotlib, which would read the user's dollar signs as mathematics."""
+    content = text(*parts)
+    if max(plain(content), default="") >= _FIRST_CJK:  # a label that holds any mathematics gets no second font
+        content = text(plain(content))
     return "".join(
         tex_math(spans) if is_math else "".join(span.text for span in spans).replace("$", r"\$")
-        for is_math, spans in runs(text(*parts))
+        for is_math, spans in runs(content)
     )
 
 

@@ -112,7 +112,7 @@ def _sentences(result: Result, origin: Provenance) -> Iterator[str | Text]:
     yield f" of cavitybayes {versions['cavitybayes']}, built on PyMC {versions['pymc']}. "
     yield "Each input with a stated uncertainty was a random variable, and the others were taken as exact. "
     if result.assumed:
-        yield f"The uncertainties of {assumed_names(result)} were assumed, not evaluated. "
+        yield text("The uncertainties of ", assumed_names(result), " were assumed, not evaluated. ")
     for index, (name, prior) in enumerate(result.priors.items()):
         yield text("; " if index else "The priors were: ", typeset(name), " ", prior.removesuffix(" (default)"))
     yield ". " if result.priors else ""

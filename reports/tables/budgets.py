@@ -7,9 +7,10 @@ from ...datasets.errors import InputError
 from ...datasets.units import conversion
 from ...inference.analysis.budget import BudgetRow, BudgetTotal
 from ...inference.result import Result
+from ..budget_text import CLOSING, stated_unit
 from ..rounding import rounding_for
 from ..spans import Text, math, percent, text, unit_text
-from ..symbols import typeset
+from ..symbols import in_words, typeset
 from . import numbers
 from .model import Cell, Style, Table, cautions, flags_of, labels_of, title_of
 
@@ -34,7 +35,7 @@ def budget_tables(results: Sequence[Result], style: Style) -> list[Table]:
         for row in table.rows
     ]
     header = [text(heading) for heading in ("Sample", "Quantity", "Quantity unit", *_HEADER, "Note")]
-    caption = text("Uncertainty budgets.", cautions(results), *_legend("the quantity's unit"))
+    caption = text("Uncertainty budgets.", cautions(results), *_legend(results, "the quantity's unit"))
     notes = [
         text(f"{label}, {name}: ", note)
         for (label, _, name), table in zip(budgets, tables, strict=True)
@@ -55,10 +56,11 @@ def display_unit(result: Result, name: str, style: Style) -> str:
     return style.shown(base, result.quantities[base].elements()[0]).unit
 
 
-def source_name(row: BudgetRow) -> str:
+def source_name(row: BudgetRow, as_key: bool = False) -> Text:
     if row.kind == "subtotal":
-        return _SUBTOTALS.get(row.input, row.input)
-    return row.input + (f" ({row.count} points)" if row.count > 1 else "")
+        return text(_SUBTOTALS.get(row.input, row.input))
+    name = text(row.input) if as_key else in_words(CLOSING.get(row.kind, row.input))
+    return text(name, f" ({row.count} points)" if row.count > 1 else "")
 
 
 def _budget(result: Result, name: str, style: Style) -> Table:
@@ -68,14 +70,14 @@ def _budget(result: Result, name: str, style: Style) -> Table:
     combined = BudgetRow("Total (posterior)", "total", None, total.posterior_sd, 1.0)
     lines = result.budget[name]
     subtotals = [row for row in total.subtotals if row.contribution]
-    rows = [_row(row, scale, total.posterior_sd) for row in (*lines, *subtotals, combined)]
+    rows = [_row(row, scale, total.posterior_sd, style.tidy) for row in (*lines, *subtotals, combined)]
     header = [math("*u*") if heading == "u" else text(heading) for heading in _HEADER]
     caption = text(
         "Uncertainty budget of ",
         typeset(name, unit),
         f": {title_of(result).rstrip('.')}.",
         cautions([result]),
-        *_legend(unit_text(unit)),
+        *_legend([result], unit_text(unit)),
         " It describes the most probable branch." if result.branches else "",
     )
     breaks = frozenset({len(lines), len(rows) - 1})
@@ -83,19 +85,23 @@ def _budget(result: Result, name: str, style: Style) -> Table:
     return table if style.tidy else table.without_empty_columns()
 
 
-def _legend(unit: str | Text) -> list[str | Text]:
+def _signed(results: Sequence[Result]) -> str:
+    return ", with losses free to be negative" * any(result.signed != result.quantities for result in results)
+
+
+def _legend(results: Sequence[Result], unit: str | Text) -> list[str | Text]:
     return [
         " Each contribution",
         text(", in ", unit, ",") if unit else "",
         " is the size of the sensitivity times the standard uncertainty ",
         math("*u*"),
-        ". Shares are of the posterior variance, with losses free to be negative.",
-        " The basis marks assumed uncertainties.",
+        f". Shares are of the posterior variance{_signed(results)}.",
+        " The basis marks assumed uncertainties." * any(result.assumed for result in results),
     ]
 
 
-def _row(row: BudgetRow, scale: float, posterior_sd: float) -> list[Cell]:
-    unit = row.display_unit or row.unit
+def _row(row: BudgetRow, scale: float, posterior_sd: float, as_key: bool) -> list[Cell]:
+    unit = stated_unit(row)
     factor, offset = conversion(unit, row.unit)
     stated: list[Cell] = [(), ()]
     if row.value is not None:
@@ -106,7 +112,7 @@ def _row(row: BudgetRow, scale: float, posterior_sd: float) -> list[Cell]:
     total = rounding_for(posterior_sd / scale, posterior_sd / scale)
     contribution = numbers.rounded(row.contribution / scale, replace(total, place=total.place - 1))
     return [
-        text(source_name(row)),
+        source_name(row, as_key),
         *stated,
         unit_text(unit if row.value is not None else ""),
         text(row.distribution),
@@ -136,7 +142,7 @@ def correlation_tables(results: Sequence[Result], style: Style) -> list[Table]:
     names = [[name for name in style.chosen(r.quantities) if name in r.correlation] for r in results]
     if all(len(chosen) < 2 for chosen in names):
         raise InputError("content: correlations need two or more scalar results. Choose them with 'quantity'.")
-    legend = " They are those of the posterior, with losses free to be negative."
+    legend = f" They are those of the posterior{_signed(results)}."
     if style.tidy:
         columns = list(dict.fromkeys(name for chosen in names for name in chosen))
         rows = [

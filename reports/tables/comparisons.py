@@ -29,7 +29,9 @@ def comparison_table(comparison: Comparison, style: Style) -> Table:
         flags = ["synthetic"] * source.synthetic + ["assumed uncertainties"] * source.assumed
         label = text(source.label, ASSUMED if source.assumed and not style.tidy else "")
         rows.append(row(label, source.value, equivalence.value, "; ".join(flags)))
-    rows += [row(text("Consensus"), comparison.consensus), row(text("Dark uncertainty"), comparison.dark_uncertainty)]
+    dark = comparison.dark_uncertainty
+    rows.append(row(text("Consensus"), comparison.consensus))
+    rows.append(row(text("Dark uncertainty"), dark, note="" if dark.determined else "undetermined"))
     if comparison.joint and name in comparison.joint.quantities:
         rows.append(row(text("Joint inference"), comparison.joint.quantities[name]))
     header = [text("Source"), *style.headings(), text("Equivalence")]
@@ -52,7 +54,7 @@ def _caption(comparison: Comparison, unit: str, style: Style) -> Text:
     has_limit = comparison.dark_uncertainty.upper_limit is not None and comparison.dark_uncertainty.determined
     return text(
         "Comparison of ",
-        typeset(comparison.quantity, unit),
+        "the values" if comparison.quantity == "value" else typeset(comparison.quantity, unit),
         text(", in ", unit_text(unit), ".") if unit else ".",
         "" if comparison.ok else " NOT TRUSTWORTHY.",
         f" Synthetic readings: {listed(synthetic, len(synthetic))}." if synthetic else "",

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from itertools import groupby
+from math import ceil
 
 from ..spans import MATH, Span, Text, runs, tex_math
 from .model import Cell, Table, plain_cell
@@ -63,7 +64,8 @@ def escape(prose: str) -> str:
             # Empty groups keep two primes or subscripts from clashing.
             parts.append(tex_math((Span(re.sub("(?<=[′″₀-₉])(?=[′″₀-₉])", "{}", run), "italic"),)))
         elif kind == "latin":
-            parts.append("".join(_latin(character) or "" for character in run))
+            # TeX would set the two hyphens of an option as a dash.
+            parts.append("{}".join("".join(_latin(c) or "" for c in piece) for piece in re.split("(?<=-)(?=-)", run)))
         else:
             points = " ".join(f"U+{ord(character):04X}" for character in run)
             parts.append(rf"\unicodetext{{{run}}}{{[{points}]}}")
@@ -86,7 +88,9 @@ def _latin(character: str) -> str | None:
 
 def _floats(table: Table) -> list[str]:
     """The table, continued over as many pages as it needs."""
-    starts = range(0, len(table.rows), _ROWS_ON_A_PAGE)
+    pages = ceil(len(table.rows) / _ROWS_ON_A_PAGE) or 1
+    length = ceil(len(table.rows) / pages) or 1  # even, so that no page holds a lone row
+    starts = range(0, len(table.rows), length)
     is_stacked = any(isinstance(cell, Number) and len(cell.spread) == 2 for row in table.rows for cell in row)
     spacing = [r"\renewcommand{\arraystretch}{1.25}"] * is_stacked
     floats = []
@@ -94,7 +98,14 @@ def _floats(table: Table) -> list[str]:
         caption = rf"\caption[{escape(table.name)}]{{{tex(table.caption)}}}"
         if start:
             caption = r"\addtocounter{table}{-1}\caption[]{(continued)}"
-        lines = [r"\begin{table}[htbp]", r"\centering", caption, r"\smallskip", *spacing, *_fitted(table, start)]
+        lines = [
+            r"\begin{table}[htbp]",
+            r"\centering",
+            caption,
+            r"\smallskip",
+            *spacing,
+            *_fitted(table, start, length),
+        ]
         if table.notes and start == starts[-1]:
             notes = "\\par\n".join(map(tex, table.notes))
             lines += [r"\par\smallskip", rf"\parbox{{\linewidth}}{{\footnotesize\raggedright {notes}}}"]
@@ -102,11 +113,11 @@ def _floats(table: Table) -> list[str]:
     return floats
 
 
-def _fitted(table: Table, start: int) -> list[str]:
+def _fitted(table: Table, start: int, length: int) -> list[str]:
     widths = [max(len(plain_cell(cell)) for cell in column) for column in zip(table.header, *table.rows, strict=True)]
     columns = " ".join(_column(table.numbers_in(index), width) for index, width in enumerate(widths))
     lines = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", _line(table, list(table.header)), r"\midrule"]
-    for index, row in enumerate(table.rows[start : start + _ROWS_ON_A_PAGE], start):
+    for index, row in enumerate(table.rows[start : start + length], start):
         lines += [r"\midrule"] * (index in table.breaks and index > start) + [_line(table, row)]
     lines += [r"\bottomrule", r"\end{tabular}"]
     if sum(min(width, _LONG_TEXT) + 2 for width in widths) <= _NARROW:

@@ -11,13 +11,14 @@ from ...inference.analysis.summary import Summary
 from ...inference.result import Result
 from ..rounding import is_lopsided, rounding_of
 from ..spans import Text, listed, math, percent, plain, text
-from ..symbols import in_display_units
+from ..symbols import in_display_units, in_words
 from . import numbers
 from .numbers import Number
 
 Cell = Text | Number
 Form = Literal["concise", "plus-minus", "asymmetric"]
 ASSUMED = math("^{†}")
+_MOST_ASSUMED = 12
 
 
 @dataclass(frozen=True)
@@ -139,10 +140,13 @@ def title_of(result: Result) -> str:
     return result.measurement.title or result.measurement.name
 
 
-def assumed_names(result: Result) -> str:
+def assumed_names(result: Result) -> Text:
     """What has an assumed uncertainty, with the readings of one key counted and not listed."""
-    counts = Counter(re.sub(r"readings\[\d+\]\.(.*)", r"\1 (#)", name) for name in result.assumed)
-    return listed([name.replace("(#)", f"({n} reading{'s' * (n > 1)})") for name, n in counts.items()], 12)
+    counts = Counter(re.sub(r"readings\[\d+\]", "readings[*]", name) for name in result.assumed)
+    parts: list[str | Text] = []
+    for name, count in list(counts.items())[:_MOST_ASSUMED]:
+        parts += [", ", in_words(name), f" ({count} reading{'s' * (count > 1)})" * ("readings[*]" in name)]
+    return text(*parts[1:], f" and {len(counts) - _MOST_ASSUMED} more" * (len(counts) > _MOST_ASSUMED))
 
 
 def labels_of(results: Sequence[Result]) -> list[str]:

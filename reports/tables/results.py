@@ -170,5 +170,5 @@ def _caption(cases: list[_Case], results: Sequence[Result], style: Style, with_e
         elif len(results) > 1 or (style.wide and not subject):
             parts += [" ", ASSUMED, " marks samples with assumed uncertainties."]
         else:
-            parts.append(f" Assumed uncertainties: {assumed_names(first)}.")
+            parts += [" Assumed uncertainties: ", assumed_names(first), "."]
     return text(*parts)

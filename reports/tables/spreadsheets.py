@@ -41,8 +41,10 @@ def xlsx(tables: list[Table]) -> bytes:
             min(60, max(len(plain_cell(c)) for c in cells) + 3) for cells in zip(table.header, *table.rows, strict=True)
         ]
         for index, (heading, width) in enumerate(zip(sheet[1], widths, strict=True)):
-            heading.font, heading.border = Font(bold=True), Border(bottom=Side("thin"))
-            heading.alignment = Alignment(horizontal="right" if table.numbers_in(index) else "left")
+            heading.font = Font(heading.font.name, heading.font.sz, bold=True)
+            heading.border = Border(bottom=Side("thin"))
+            if table.numbers_in(index):
+                heading.alignment = Alignment(horizontal="right")
             sheet.column_dimensions[get_column_letter(index + 1)].width = width
         for line, note in enumerate((table.caption, *table.notes), len(table.rows) + 3):
             _fill(sheet.cell(line, 1), note)

@@ -33,6 +33,12 @@ def test_saved_results_are_compared_in_a_table_and_a_figure(cli, folder):
     assert "Consensus" in (folder / "forest.svg").read_text(encoding="utf-8")
 
 
+def test_a_table_of_values_is_compared_without_being_asked(cli, folder):
+    (folder / "values.csv").write_text("value,u\n1,0.1\n1.1,0.1\n")
+    assert ",undetermined\n" in cli("table", "values.csv", "--format", "csv").out
+    assert cli("figure", "values.csv", "--output", "values.svg").code == 0
+
+
 def test_figures_go_to_a_folder(cli, folder):
     outcome = cli("figure", "yig.nc", "--quantity", "mu_real", "--output", "figures", "--format", "svg")
     assert sorted(path.name for path in (folder / "figures").iterdir()) == [

@@ -12,6 +12,8 @@ from cavitybayes.inference.planning import Plan
 from cavitybayes.inference.planning.records import Curve, Forecast
 from cavitybayes.reports import figures
 from cavitybayes.reports.figures.catalogue import result_drawings
+from cavitybayes.reports.figures.style import label
+from cavitybayes.reports.symbols import typeset
 
 
 @pytest.fixture
@@ -77,6 +79,12 @@ def test_the_susceptibility_peaks_at_resonance(ax):
 def test_points_at_different_frequencies_are_not_joined(ax):
     figures.susceptibility(result("crossed-coil-g26"), ax, stem="mu")
     assert {line.get_linestyle() for line in named(ax).values()} == {"None"}
+    assert ax.get_xlabel() == "Field (Oe), at 200 MHz only"
+    assert len(named(ax)[r"$\mu'$"].get_xdata()) == 8
+
+
+def test_japanese_beside_a_symbol_is_not_set_as_mathematics():
+    assert label("試料 ", typeset("eps_real")) == "試料 ε′"
 
 
 def test_a_sweep_and_its_circle(ax):
@@ -92,7 +100,7 @@ def test_a_sweep_and_its_circle(ax):
 def test_budget_bars_sum_to_the_whole_and_hatch_what_is_assumed(ax):
     figures.budget_bars(result("mori-yig"), "eps_real", ax)
     assert sum(bar.get_width() for bar in ax.patches) == pytest.approx(100, abs=0.3)
-    assert ax.get_yticklabels()[0].get_text() == "readings[2].shift"
+    assert ax.get_yticklabels()[0].get_text() == "shift, reading 2"
     assert ax.patches[0].get_hatch()
 
 

@@ -11,7 +11,7 @@ from cavitybayes.datasets.notation import read
 from cavitybayes.inference.analysis.summary import Summary
 from cavitybayes.reports.rounding import is_lopsided, rounding_for, rounding_of, upper_limit
 from cavitybayes.reports.spans import plain, tex_math
-from cavitybayes.reports.symbols import SYMBOLS, in_display_units, symbol, typeset
+from cavitybayes.reports.symbols import SYMBOLS, in_display_units, in_words, symbol, typeset
 from cavitybayes.reports.tables import numbers
 
 
@@ -80,11 +80,29 @@ def test_exact_values_lose_only_the_noise_of_conversion():
         ("saturation", "kG", "4πMs"),
         ("saturation", "mT", "μ₀Ms"),
         ("saturation", "kA/m", "Ms"),
+        ("linewidth", "mT", "μ₀ΔH"),
+        ("linewidth", "Oe", "ΔH"),
+        ("insertion_loss", "dB", "insertion_loss"),
         ("my_*own*_{name}", "", "my_*own*_{name}"),
     ],
 )
 def test_symbols(name, unit, text):
     assert symbol(name, unit) == text
+
+
+@pytest.mark.parametrize(
+    ("key", "words"),
+    [
+        ("readings[2].skin_depth", "skin depth, reading 2"),
+        ("plate.readings[*].q_unloaded", "plate Q unloaded"),
+        ("backing.eps_real", "backing ε′"),
+        ("d_alpha", "d_alpha"),
+        ("oxide 1.5 nm", "oxide 1.5 nm"),
+        ("$a.b_c$", "$a.b_c$"),
+    ],
+)
+def test_keys_become_words_and_other_text_stays(key, words):
+    assert plain(in_words(key)) == words
 
 
 def test_symbols_become_tex():

@@ -58,7 +58,7 @@ def test_forms_and_chosen_units():
     assert "2.049 ± 0.010" in table(stated(), form="plus-minus")
     assert "2.049<sup>+0.021</sup><sub>−0.019</sub>" in table(stated(), form="asymmetric")
     text = table(stated(), quantities="linewidth", units={"linewidth": "mT"})
-    assert cells_of(text)[2:] == [["ΔH", "16.00(10)", "15.80", "16.20", "mT"]]
+    assert cells_of(text)[2:] == [["μ₀ΔH", "16.00(10)", "15.80", "16.20", "mT"]]
 
 
 def test_signed_losses_keep_their_sign():
@@ -113,6 +113,15 @@ def test_a_budget_is_in_the_users_units_and_adds_up():
     assert float(radius["Contribution"]) == pytest.approx(0.010 * 3 * 750 / 2.19, rel=0.03)
     parts = [row for row in rows if row["Share (%)"] and not row["Source"].startswith(("Subtotal", "Total"))]
     assert sum(float(row["Share (%)"]) for row in parts) == pytest.approx(100, abs=0.5)
+
+
+def test_a_fitted_frequency_is_budgeted_in_megahertz():
+    cells = cells_of(table(result("resonance"), content="budget", quantities="frequency"))
+    assert (cells[2][0], round(float(cells[2][1])), cells[2][3]) == ("sweep frequency, reading 1", 2450, "MHz")
+
+
+def test_latex_keeps_two_hyphens_apart():
+    assert "use -{}-prob" in table(result("mori-yig"), "latex", caption="use --prob")
 
 
 def test_correlations():
