@@ -11,7 +11,7 @@ from math import pi
 
 import pytensor.tensor as pt
 
-from .graph import Tensor, as_float, find_root
+from .graph import Tensor, as_float, find_root, reused
 from .guides import Guide, wavenumber
 from .loss_partition import inverse_q
 
@@ -41,6 +41,7 @@ class Partition:
         return inverse_q(self.wall_loss_per_skin_depth * skin_depth, parts)
 
 
+@reused
 def plunger_shift(
     guide: Guide, frequency: Tensor, layers: Sequence[Layer], near: Tensor = 0.0, eps_air: Tensor = 1.0
 ) -> Tensor:
@@ -51,6 +52,7 @@ def plunger_shift(
     return near + _wrap(phase - beta * (depth(layers) + near), pi) / beta
 
 
+@reused
 def resonant_frequency(
     guide: Guide, length: Tensor, half_waves: Tensor, layers: Sequence[Layer], eps_air: Tensor = 1.0
 ) -> Tensor:
@@ -72,6 +74,7 @@ def resonant_frequency(
     return find_root(excess_phase, 0.999 * uniform_filling(pt.maximum), 1.001 * uniform_filling(pt.minimum))
 
 
+@reused
 def partition(
     guide: Guide, frequency: Tensor, length: Tensor, layers: Sequence[Layer], eps_air: Tensor = 1.0
 ) -> Partition:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..datasets.errors import InputError, suggest
 from ..datasets.measurement import Measurement
+from ..forward_models.graph import Array
 from .analysis import checks
 from .analysis.budget import budgets
 from .analysis.claims import check_claims, judge
@@ -97,9 +98,13 @@ def fit_model(
             "The best fit to these readings is not physically possible. Check them, and the ranges in [unknowns]."
         )
     program = target.program([report.tensor for report in assembly.reports.values()])
-    signed_draws, physical_draws = (
-        dict(zip(assembly.reports, program(*target.values(view.sample.points)), strict=True))
-        for view in (signed, physical)
+
+    def reported(points: Array) -> dict[str, Array]:
+        return dict(zip(assembly.reports, program(*target.values(points)), strict=True))
+
+    signed_draws = reported(signed.sample.points)
+    physical_draws = (
+        signed_draws if physical.sample.points is signed.sample.points else reported(physical.sample.points)
     )
     for name in assembly.reports:
         if not (np.all(abs(signed_draws[name]) < 1e150) and np.all(abs(physical_draws[name]) < 1e150)):

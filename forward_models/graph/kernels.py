@@ -110,13 +110,15 @@ def _split(node: Any) -> Kernel:
 
 def _take(node: Any) -> Kernel:
     """Indexing: find the flat positions once, then gather them for all draws."""
+    known: dict[Any, Array] = {}
 
     def take(value: Array, *indices: Array) -> Array:
         if any(index.shape[-1] > 1 for index in indices):
             return np.asarray(_draw_by_draw(node, value, *indices))
-        positions = np.arange(value[..., 0].size).reshape(value.shape[:-1])
-        chosen = _perform(node, [positions, *(index[..., 0] for index in indices)])[0]
-        return np.asarray(value.reshape(-1, value.shape[-1])[chosen])
+        if (key := (value.shape[:-1], *(index.tobytes() for index in indices))) not in known:
+            positions = np.arange(value[..., 0].size).reshape(value.shape[:-1])
+            known[key] = _perform(node, [positions, *(index[..., 0] for index in indices)])[0]
+        return np.asarray(value.reshape(-1, value.shape[-1])[known[key]])
 
     return take
 

@@ -13,8 +13,8 @@ from .kernels import widen
 from .program import Program, nodes_between
 from .types import Array, Tensor, as_float
 
-_TOLERANCE = 1e-10  # the closing Newton step removes the rest
-_SLOPE_STEP = 1e-6
+_TOLERANCE = 1e-8  # the closing Newton step removes the rest
+_SLOPE_STEP = 1e-7
 
 
 def find_root(residual: Callable[[Tensor], Tensor], low: Tensor, high: Tensor) -> Tensor:
@@ -73,4 +73,4 @@ class _Search(Op):  # type: ignore[misc]
                 far, f_far = np.where(crossed, near, far), np.where(crossed, f_near, f_kept)
                 near, f_near = new, f_new
             width = _SLOPE_STEP * np.maximum(abs(near), 1e-3 * abs(high - low))
-            return near, (residual(near + width) - residual(near - width)) / (2 * width)
+            return near, (residual(near + width) - f_near) / width

@@ -49,25 +49,30 @@ class Weighted:
 
 
 class Mixture:
-    """One tuned ridge for each mode. Ridges that share posterior mass form one branch."""
+    """One tuned ridge for each mode. Ridges that share posterior mass form one branch.
 
-    def __init__(self, target: Target, modes: list[Mode], rng: np.random.Generator, curved: bool = False) -> None:
+    Unless it must be `thorough`, a single mode gets the cheapest kind of ridge that suits it.
+    """
+
+    def __init__(self, target: Target, modes: list[Mode], rng: np.random.Generator, thorough: bool = False) -> None:
         self.target, self.rng = target, rng
-        self.ridges = [Ridge(target, mode, curved or len(modes) > 1) for mode in modes]
         self.shares = np.full(len(modes), 1 / len(modes))
         self.overlaps = np.ones((len(modes), len(modes)), dtype=bool)
         self.branch_of = np.zeros(len(modes), dtype=int)
         self.tilts = np.array([mode.log_passive - modes[0].log_passive for mode in modes])
-        if not self.ridges[0].curved:
-            # A curved draw costs a Jacobian, so with many readings a fair straight proposal is the better buy.
-            costly = len(target.observed) > _MANY_READINGS
-            self._tune(rounds=2, enough=0.6)
-            if costly and 0.03 < self.efficiency <= 0.6:
-                self._tune(rounds=4, enough=0.6)
-            if self.efficiency > (0.25 if costly else 0.6):
-                return
-            self.ridges = [Ridge(target, modes[0], curved=True)]
-        self._tune(rounds=14, enough=0.65)
+        self.is_thorough = thorough or len(modes) > 1 or not any(self._suits(modes[0], c) for c in (False, True))
+        if self.is_thorough:
+            self.ridges = [Ridge(target, mode, curved=True) for mode in modes]
+            self._tune(rounds=14, enough=0.65)
+
+    def _suits(self, mode: Mode, curved: bool) -> bool:
+        # A thorough draw costs a Jacobian, so with many readings a fair proposal without one is the better buy.
+        costly = len(self.target.observed) > _MANY_READINGS
+        self.ridges = [Ridge(self.target, mode, curved, steady=True)]
+        self._tune(rounds=2, enough=0.6)
+        if costly and 0.03 < self.efficiency <= 0.6:
+            self._tune(rounds=4, enough=0.6)
+        return self.efficiency > (0.25 if costly else 0.6)
 
     def draw(self, count: int) -> Weighted:
         counts = np.maximum(np.round(self.shares * count).astype(int), 20)
@@ -133,10 +138,10 @@ def weigh(
 ) -> Weighted:
     """Proposals whose weights are worth well over `draws` independent points, if that can be had."""
     wanted = 1.25 * draws
-    for curved in (False, True):
-        mixture = Mixture(target, modes, rng, curved)
+    for thorough in (False, True):
+        mixture = Mixture(target, modes, rng, thorough)
         weighted = mixture.draw(math.ceil(1.1 * wanted / max(mixture.efficiency, 0.3)))
-        if mixture.ridges[0].curved or (weighted.effective > wanted / 3 and smooth(weighted.log_weights)[1] < 0.6):
+        if mixture.is_thorough or (weighted.effective > wanted / 3 and smooth(weighted.log_weights)[1] < 0.6):
             break
     while (room := _MOST_PROPOSALS_PER_DRAW * draws - len(weighted.branch)) > 0 and 0 < weighted.effective < wanted:
         progress("Drawing", int(weighted.effective), int(wanted))

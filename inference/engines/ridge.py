@@ -16,12 +16,13 @@ _SLOPE_STEP = 0.01  # of the ridge's width
 class Ridge:
     """Loose coordinates are Gaussian. Given them, the stiff ones are Gaussian about their best fit.
 
-    If not `curved`, all coordinates are loose, which is Laplace's approximation. A share of the draws is wider,
-    to bound the weights.
+    If not `curved`, all coordinates are loose, which is Laplace's approximation. A `steady` ridge keeps the slopes
+    and the width that it has at the mode, which saves a Jacobian for each draw. A share of the draws is wider, to
+    bound the weights.
     """
 
-    def __init__(self, target: Target, mode: Mode, curved: bool) -> None:
-        self.target, self.mode, self.curved = target, mode, curved
+    def __init__(self, target: Target, mode: Mode, curved: bool, steady: bool = False) -> None:
+        self.target, self.mode, self.steady = target, mode, steady
         stiff = np.zeros(0, dtype=int)
         if curved and mode.jacobian.size:
             triangle, pivots = linalg.qr(mode.jacobian, mode="r", pivoting=True)
@@ -92,19 +93,23 @@ class Ridge:
         if points.shape[1] > chunk:
             parts = [self._gauss_newton(points[:, i : i + chunk]) for i in range(0, points.shape[1], chunk)]
             return np.hstack([step for step, _ in parts]), np.concatenate([precision for _, precision in parts])
-        moved = np.repeat(points[:, None, :], size + 1, axis=1)
-        moved[stiff, 1:] += _SLOPE_STEP * self.width[..., None]
+        steps = _SLOPE_STEP * self.width[:, : 0 if self.steady else size]
+        moved = np.repeat(points[:, None, :], steps.shape[1] + 1, axis=1)
+        moved[stiff, 1:] += steps[..., None]
         error, sigma, _ = target.predict(moved.reshape(target.dim, -1))
         with np.errstate(all="ignore"):
-            residuals = (error / sigma).reshape(len(error), size + 1, -1).transpose(2, 0, 1)
+            residuals = (error / sigma).reshape(len(error), *moved.shape[1:]).transpose(2, 0, 1)
             residuals[~(abs(residuals) < 1e12).all(axis=(1, 2))] = 0.0
-        jacobian = (residuals[..., 1:] - residuals[..., :1]) / _SLOPE_STEP
         prior = self.width / target.prior_sd[stiff, None]
+        if self.steady:
+            jacobian = (self.mode.jacobian[:, stiff] @ prior)[None]
+        else:
+            jacobian = (residuals[..., 1:] - residuals[..., :1]) / _SLOPE_STEP
         scores = np.where(target.ranged[stiff, None], 0.0, points[stiff])
         precision = jacobian.mT @ jacobian + prior.T @ prior
         precision += np.eye(size) * (1e-12 * np.trace(precision, axis1=1, axis2=2)[:, None, None])
         gradient = jacobian.mT @ residuals[..., :1] + (prior.T @ scores).T[..., None]
-        return -np.linalg.solve(precision, gradient)[..., 0].T, precision
+        return -np.linalg.solve(precision, gradient)[..., 0].T, np.broadcast_to(precision, (len(gradient), size, size))
 
     def adapt(self, points: Array, weights: Array) -> None:
         """Move the loose Gaussian towards weighted draws, as far as their number warrants."""

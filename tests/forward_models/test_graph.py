@@ -6,7 +6,7 @@ from scipy import special
 
 from cavitybayes.forward_models import evaluate, find_root
 from cavitybayes.forward_models.complex_pair import Complex
-from cavitybayes.forward_models.graph import Program
+from cavitybayes.forward_models.graph import Program, reused
 from support import assert_gradients_match
 
 MATRIX = np.array([[2.0, 0.3, 0.1], [0.2, 3.0, 0.5], [0.4, 0.1, 4.0]])
@@ -76,3 +76,20 @@ def test_complex_pairs_follow_complex_arithmetic():
     result = ((2 - a * b) / (1 + b) + 3 / a - a.conjugate() * 1j).sqrt() * b.exp()
     expected = np.sqrt((2 - z * w) / (1 + w) + 3 / z - z.conjugate() * 1j) * np.exp(w)
     assert complex(evaluate(result.re), evaluate(result.im)) == pytest.approx(expected, rel=1e-14)
+
+
+def test_reused_physics_is_built_once_for_each_shape_and_stays_differentiable():
+    built = []
+
+    @reused
+    def physics(values, power):
+        built.append(power)
+        return {"root": find_root(lambda x: x**power - values[0].re * values[1], 0.0, 10.0), "same": values[1]}
+
+    for first, second, power, expected in [(2.0, 8.0, 2, 4), (3.0, 3.0, 2, 3), (2.0, 4.0, 3, 2)]:
+        a, b = pt.dscalars("a", "b")
+        result, given = physics([Complex(a), b], power=power), {a: first, b: second}
+        assert result["same"] is b
+        assert evaluate(result["root"], given) == pytest.approx(expected, rel=1e-12)
+        assert evaluate(pt.grad(result["root"], a), given) == pytest.approx(expected / power / first, rel=1e-6)
+    assert built == [2, 3]

@@ -11,6 +11,8 @@ from cavitybayes.datasets import Measurement, load
 from cavitybayes.inference import Key, build_model, infer, simulate
 from cavitybayes.inference.binding import assemble
 from cavitybayes.inference.engines import importance, pareto, truncated
+from cavitybayes.inference.engines.ridge import Ridge
+from cavitybayes.inference.engines.search import explore
 from cavitybayes.inference.engines.target import Target
 from cavitybayes.inference.methods import method_of
 from support import assert_covers
@@ -217,3 +219,21 @@ def test_a_solution_that_needs_gain_does_not_capture_the_signed_view():
     assert np.mean(result.data.posterior["x"].values > 1) == pytest.approx(odds / (1 + odds), abs=0.015)
     # By volume alone the wide solution would hold 99 %; its weight here rests on a Gaussian approximation.
     assert 0.5 < np.mean(result.data["signed"]["x"].values > 1) * (1 + odds) / odds < 2
+
+
+def test_a_steady_ridge_follows_the_crest_of_a_long_series():
+    class Product:
+        name = summary = "product"
+        keys = {"gain": Key("a loosely known gain")}  # noqa: RUF012
+
+        def bind(self, scope):
+            size = scope.unknown("size", (0.1, 10))
+            scope.observe_series("points", size * scope.input("gain") * np.ones(2000), np.full(2000, 2.0), 1e-3)
+            scope.report("size", size)
+
+    target = Target(assemble(Measurement(method="product", inputs={"gain": "1.00(2)"}), Product()))
+    rng = np.random.default_rng(0)
+    ridge = Ridge(target, explore(target, rng).modes[0], curved=True, steady=True)
+    size, gain = target.values(ridge.draw(1500, rng)[0])
+    assert gain.std() > 0.015
+    assert np.std(size * gain) < 2 * 1e-3 / 2000**0.5
