@@ -12,14 +12,15 @@ from ...datasets.sweeps import Settings, parse_sweeps, read_sweep
 from ...forward_models.graph import Array
 from .poles import lorentzian
 
-_UNITS = {"frequency": "Hz", "q_loaded": "", "q_unloaded": "", "noise": "", "delay": "s"}
+_UNITS = {"frequency": "Hz", "q_loaded": "", "q_unloaded": "", "noise": "", "delay": "s", "leakage": ""}
+_NEAREST_LEAK = 3  # half spans from the centre
 _ABOUT_FITTING = ("coupling", "coupled", "asymmetry", "background", "near", "window", "thru", "delay")
 
 
 def with_synthetic_sweeps(
     measurement: Measurement, truth: Mapping[str, Any], rng: np.random.Generator, spread: float
 ) -> Measurement:
-    """`noise` is the sd of each of the real and the imaginary part."""
+    """`noise` is the sd of each of the real and the imaginary part, and `leakage` the rms size of a background."""
     true = _true_values(truth, measurement.place)
     readings = []
     for number, reading in enumerate(measurement.readings, 1):
@@ -28,9 +29,14 @@ def with_synthetic_sweeps(
         stated = reading["sweep"][0] if isinstance(reading["sweep"], list) else reading["sweep"]
         kept = {key: stated[key] for key in _ABOUT_FITTING if key in stated}
         thru_error, repeats = spread * rng.standard_normal(), []
+        leakage = bool(spread) * true["leakage"] * (rng.standard_normal(2) @ [1, 1j]) / 2**0.5
+        slope = rng.uniform(-1, 1) / _NEAREST_LEAK
         for settings in parse_sweeps(reading["sweep"]):
             sweep = read_sweep(measurement.locate(settings.file) if settings.file else None, settings)
-            values = _response(sweep.frequency, true, settings, thru_error)
+            position = np.interp(sweep.frequency, sweep.frequency[[0, -1]], [-1, 1])
+            # The tail of a distant mode.
+            values = _response(sweep.frequency, true, settings, thru_error) + leakage / (1 - slope * position)
+            values *= np.exp(-2j * np.pi * sweep.frequency * true["delay"])
             values += spread * true["noise"] * (rng.standard_normal((len(values), 2)) @ [1, 1j])
             points = {"real": values.real, "imag": values.imag} if sweep.has_phase else {"magnitude": abs(values)}
             repeats.append({**kept, "frequency_unit": "Hz", "frequency": sweep.frequency, **points})
@@ -39,7 +45,7 @@ def with_synthetic_sweeps(
 
 
 def _true_values(truth: Mapping[str, Any], place: str) -> dict[str, float]:
-    true = {"delay": 0.0}
+    true = {"delay": 0.0, "leakage": 0.0}
     for key, raw in truth.items():
         try:
             if key not in _UNITS:
@@ -61,4 +67,4 @@ def _response(frequency: Array, true: Mapping[str, float], settings: Settings, t
         values = line * (settings.thru.value + thru_error * settings.thru.u if settings.thru else 1.0)
     else:
         values = 1 - line * (2 if settings.coupling == "reflection" else 1)
-    return np.asarray(values * np.exp(-2j * np.pi * frequency * true["delay"]))
+    return np.asarray(values)
