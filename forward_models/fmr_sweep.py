@@ -21,5 +21,8 @@ def lock_in(field: Tensor, centre: Tensor, linewidth: Tensor, modulation: Tensor
     square = line * line
     if modulation is None:
         return -square
-    root: Complex = (1.0 - square * (2 * modulation / linewidth) ** 2).sqrt()
+    # The principal root, in arithmetic that NumPy arrays share. Its argument never meets the negative real axis.
+    argument = 1.0 - square * (2 * modulation / linewidth) ** 2
+    real = ((argument.abs_squared() ** 0.5 + argument.re) / 2) ** 0.5
+    root = Complex(real, argument.im / (2 * real))
     return square * -2.0 / (root * (root + 1.0))

@@ -14,6 +14,7 @@ from .sweep import has_sweep, read_sweep
 
 _WIDTH_KEYS = ("linewidth", "linewidth_peak_to_peak")
 _PARAMETERS = {"g_factor", "effective_magnetisation", "anisotropy_field", "damping", "linewidth_zero"}
+_ASTRAY = 0.003  # of the span of the fields; a gaussmeter alone may miss a very narrow line by this much
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,8 @@ def bind(scope: Scope, readings: Readings) -> None:
         scope.observe(readings, curve.key, curve.values / scale)
         if swept:
             _observe_lines(scope, swept, curve, scale, [line[curve.key] for line in lines], unit)
+    if len(swept) > 2:
+        _warn_if_astray(scope, (curves[0].values / scale)[np.array(swept.positions)], lines)
     scope.advise("Measure over a wider range of frequencies, or fix what you know, such as g_factor, in [unknowns].")
 
 
@@ -95,6 +98,16 @@ def _observe_lines(
     name, rows = f"line_{curve.key}", np.array(swept.positions)
     scope.observe_series(name, (curve.values / scale)[rows], observed, variance**0.5, "A/m")
     scope.record(f"{name}_frequency", swept.nominal("frequency"), "Hz", dim=f"{name}_point")
+
+
+def _warn_if_astray(scope: Scope, predicted: Tensor, lines: list[dict[str, tuple[float, float]]]) -> None:
+    """The inferred scatter would hide a wrong relation, so hold the misfit against the lines' own widths."""
+    fields, widths = (np.array([line[key][0] for line in lines]) for key in ("resonance_field", "linewidth"))
+    scope.warn_if(
+        pt.mean((predicted - fields) ** 2) > max(np.median(widths), _ASTRAY * np.ptp(fields)) ** 2,
+        "The lines may stray from Kittel's curve by more than their width, and g and the magnetisation are then "
+        "unreliable. Check the geometry and each sweep's frequency, and that every sweep shows the same mode.",
+    )
 
 
 def _check(reading: Section) -> None:

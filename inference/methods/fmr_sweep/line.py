@@ -13,6 +13,9 @@ from .search import Guess, across, guess
 from .sweep import Sweep
 
 _LEAST_GAIN = 30.0  # the best of all lines fitted to noise alone seldom gains 20
+_LEAST_FREE_GAIN = 50.0  # chance gives the further terms of a free shape about 10
+_LEAST_DISTORTION = 0.01
+_LEAST_RIVAL_GAIN = 8.0
 _AMPLITUDES = ("absorption", "dispersion", "baseline", "baseline_slope")
 _AMPLITUDE_RANGE = (-100.0, 100.0)  # in spans of the signal, whose unit is arbitrary
 _MISFIT = 3.0  # the variance of the residuals within the line, over that of the noise
@@ -20,10 +23,10 @@ _MISFIT = 3.0  # the variance of the residuals within the line, over that of the
 
 def bind(scope: Scope, sweep: Sweep, field_scale: Tensor, reading: Section) -> None:
     start, span = guess(sweep), float(np.ptp(sweep.signal))
-    if start.gain < _LEAST_GAIN:
+    if start.gain < _LEAST_GAIN and start.free_gain < 2 * _LEAST_FREE_GAIN:
         raise NoTrustworthyResult(
             f"{scope.source.place}{sweep.place}: no line stands out from the noise. Check the signal's column, the "
-            "detection and the range of the sweep."
+            "detection, the modulation and the range of the sweep."
         )
     swept, widths = (sweep.field.min(), sweep.field.max()), (sweep.step / 4, 4 * sweep.span)
     centre = scope.unknown("resonance_field", swept, "A/m", start=start.centre, local=True)
@@ -33,7 +36,7 @@ def bind(scope: Scope, sweep: Sweep, field_scale: Tensor, reading: Section) -> N
         for name, value in zip(_AMPLITUDES, start.amplitudes, strict=True)
     )
     if sweep.is_derivative:
-        modulation = reading.input("modulation") if reading.has("modulation") else None
+        modulation = reading.input("modulation") if sweep.modulation else None
         line = physics.lock_in(as_float(sweep.field), centre, width, modulation)
     else:
         line = physics.lorentzian(as_float(sweep.field), centre, width)
@@ -75,13 +78,18 @@ def _observe(scope: Scope, sweep: Sweep, mean: Tensor, start: Guess) -> Tensor:
 
 def _warn(scope: Scope, sweep: Sweep, start: Guess, centre: Tensor, width: Tensor, scores: Tensor) -> None:
     inside = abs(sweep.field - start.centre) < start.linewidth
-    if min(inside.sum(), (~inside).sum()) >= 10:
+    misfit = (
+        "The line is not one Lorentzian: the fit misses it by more than the noise, so ΔH may be wrong by "
+        "far more than its interval. Check the modulation, and look for a second mode or a Gaussian spread."
+    )
+    if start.rival_gain > _LEAST_RIVAL_GAIN:
+        other = "absorption" if sweep.is_derivative else "derivative"
+        scope.warn(f'The signal fits detection = "{other}" better, which would change ΔH greatly. Check it.')
+    elif start.free_gain > _LEAST_FREE_GAIN and start.distortion > _LEAST_DISTORTION:
+        scope.warn(misfit)
+    elif min(inside.sum(), (~inside).sum()) >= 10:
         within, beyond = (pt.mean(scores[np.flatnonzero(part)] ** 2) for part in (inside, ~inside))
-        scope.warn_if(
-            within > pt.maximum(_MISFIT * beyond, 1),
-            "The line is not one Lorentzian: the fit misses it by more than the noise, so the intervals are too "
-            "narrow. Look for a second mode, or too large a modulation.",
-        )
+        scope.warn_if(within > pt.maximum(_MISFIT * beyond, 1), misfit)
     scope.warn_if(width < 2 * sweep.step, "Fewer than two steps of the field span the line. Sweep in finer steps.")
     scope.warn_if(
         (centre - width < sweep.field.min()) | (centre + width > sweep.field.max()),

@@ -30,8 +30,7 @@ def reduce_sweep(scope: Scope, reading: Section, sweep: Sweep) -> dict[str, tupl
     """The posterior mean and sd of `resonance_field` and `linewidth`."""
     from ...run import infer  # which imports the methods
 
-    modulated = sweep.is_derivative and reading.has("modulation")
-    inputs = {"modulation": reading.raw("modulation")} if modulated and reading.quantity("modulation") else {}
+    inputs = {"modulation": reading.raw("modulation")} if sweep.modulation else {}
     alone = Measurement(method=_OneLine.name, inputs=inputs, path=scope.measurement.path)
     result = infer(alone, method=_OneLine(sweep), engine="importance", draws=_DRAWS)
     if not result.ok:

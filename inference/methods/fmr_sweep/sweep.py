@@ -27,12 +27,13 @@ FEWEST_POINTS, MOST_POINTS = 20, 20_000
 
 @dataclass(frozen=True)
 class Sweep:
-    """Points in the order in which they were taken. `field` is in A/m, and was written in `unit`."""
+    """Points in the order in which they were taken. `field` and `modulation` are in A/m, and `unit` is the file's."""
 
     field: Array
     signal: Array
     unit: str
     is_derivative: bool
+    modulation: float | None
     place: str
 
     @property
@@ -75,8 +76,11 @@ def read_sweep(reading: Section) -> Sweep:
         raise reading.error(key, f"the {'signal' if np.ptp(field) else 'field'} never changes. Check the columns.")
     if np.abs(np.diff(field)).sum() > 1.8 * np.ptp(field):
         raise reading.error(key, "the field goes both up and down. Give each pass as a reading of its own.")
-    place = f"{reading.path}.{key}"
-    return Sweep(field, values, unit, reading.choice("detection") == "derivative", place)
+    is_derivative = reading.choice("detection") == "derivative"
+    modulation = reading.nominal("modulation") if is_derivative and reading.has("modulation") else None
+    if modulation and 2 * modulation > np.ptp(field):
+        raise reading.error("modulation", "it swings the field by more than the whole sweep. Check its unit.")
+    return Sweep(field, values, unit, is_derivative, modulation, f"{reading.path}.{key}")
 
 
 def _from_file(reading: Section) -> tuple[Column, Column]:

@@ -120,6 +120,25 @@ def test_a_stated_modulation_is_taken_out_of_the_linewidth():
     assert quick(made.replace(inputs={})).quantities["linewidth"].lower > 14 * OE
 
 
+def test_a_line_modulated_beyond_its_width_is_found():
+    swing = np.cos(np.linspace(0, 2 * pi, 200, endpoint=False))[:, None]
+    harmonic = np.mean(swing / (1 + ((FIELDS + 20 * swing - 3390) / 6) ** 2), axis=0)
+    result = quick(inline(harmonic + noise(0.003), modulation="20 Oe"))
+    assert not result.warnings
+    assert_within(result.quantities["linewidth"], 12 * OE)
+
+
+def test_a_misfit_that_correlated_noise_could_absorb_warns():
+    x = (FIELDS - 3390) / 6
+    gaussian = -x * np.exp(-np.log(2) * x**2) + signal.lfilter([0.6], [1, -0.8], noise(0.001))
+    for measurement, message in [
+        (inline(gaussian), "not one Lorentzian"),
+        (inline(derivative() + noise(0.02), detection="absorption"), 'detection = "derivative" better'),
+        (inline(1 / (1 + x**2) + noise(0.02)), 'detection = "absorption" better'),
+    ]:
+        assert any(message in warning for warning in assemble(measurement, fmr_sweep).warnings), message
+
+
 def test_a_second_mode_warns_and_a_window_leaves_it_out():
     close = derivative() + 0.3 * derivative(3384, 3) + noise(0.003)
     assert any("not one Lorentzian" in warning for warning in quick(inline(close)).warnings)
@@ -146,7 +165,9 @@ def test_scatter_between_sweeps_widens_the_intervals():
 
     strays = np.array([3, -4, 1, 4, -2, -1])
     line = stats.linregress((5 + 2 * np.arange(6)) / 2.799249e-3, strays)
-    found = result(strays).quantities["anisotropy_field"]
+    scattered = result(strays)
+    found = scattered.quantities["anisotropy_field"]
+    assert not scattered.warnings and any("stray from Kittel's curve" in w for w in result(10 * strays).warnings)
     assert (found.upper - found.lower) / 2 == pytest.approx(stats.t.ppf(0.975, 4) * line.intercept_stderr * OE, rel=0.2)
 
 
@@ -172,6 +193,7 @@ def test_a_series_of_sweeps_is_simulated_from_kittel():
         (inline(derivative(), window=["1 Oe", "2 Oe"]), "window: there are 0 points"),
         (inline(derivative(), abs(FIELDS - 3390)), "both up and down"),
         (inline(derivative(), linewidth="1.0(1) Oe"), "linewidth: this reading has a signal too"),
+        (inline(derivative(), modulation="10 mT"), "modulation: it swings the field"),
         (LINE.replace(setup={}), "detection: this key is missing"),
         (LINE.replace(inputs={"signal_column": "signl"}), "no column 'signl'"),
         (LINE.replace(inputs={"signal_column": 1}), "this is the field's column"),
