@@ -12,6 +12,7 @@ AMBIENT_KEYS = {
 }
 _STANDARD_TEMPERATURE = 293.15
 _LARGEST_STRAIN = 0.1
+_DAMPEST_AIR = 1.002
 
 
 def growth(readings: Readings, key: str = "expansion") -> Tensor:
@@ -29,6 +30,8 @@ def air(readings: Readings) -> Tensor:
     for reading in readings:
         if reading.nominal("eps_air", 1.0) < 1:
             raise reading.error("eps_air", "no gas has ε below 1. Room air has about 1.0006.")
+    if any(reading.nominal("eps_air", 1.0) > _DAMPEST_AIR for reading in readings):
+        readings[0].source.assembly.warnings.append("eps_air is above that of any room air, which has about 1.0006.")
     return readings.input("eps_air", 1.0)
 
 

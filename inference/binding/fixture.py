@@ -7,6 +7,7 @@ import pytensor.tensor as pt
 
 from ...datasets.errors import InputError
 from ...datasets.quantity import Quantity
+from ...forward_models import guides
 from ...forward_models.graph import Tensor, as_float, evaluate
 from . import material
 from .ambient import AMBIENT_KEYS
@@ -21,6 +22,7 @@ SAMPLE_KEYS = {"sample": Key("whether the sample is in the cavity", choices=("lo
 _RADIUS_RANGE = (1e-4, 2.0)
 _STARTS = 8
 _LEAST_EPS = 0.5
+_BEST_METAL, _COLD = 8e7, 250.0  # S/m and K; silver has 6.3e7 S/m at 20 °C, and 7.5e7 at 250 K
 
 
 def resonances(scope: Scope) -> Readings:
@@ -71,6 +73,16 @@ def radius(scope: Scope, calibration: Readings, estimate: Callable[[Section], fl
     tensor = scope.unknown("radius", _RADIUS_RANGE, "m", log=True, start=start, local=True, positive=True)
     scope.report("radius", tensor, "m", display_unit="mm", detail=True, local=True)
     return tensor, start
+
+
+def check_walls(scope: Scope, readings: Readings, frequency: Tensor, skin_depth: Tensor) -> None:
+    """Calibrated walls take up any mistake in a Q or a size, unless it makes them better than every metal."""
+    if all(reading.nominal("temperature", _COLD) >= _COLD for reading in readings):
+        scope.warn_if(
+            skin_depth < guides.skin_depth(frequency, _BEST_METAL),
+            "The walls' conductivity may exceed silver's, which would put the loss tangent wrong too. Check it, the "
+            "Qs, the sizes and the mode; or give the temperature, if the fixture is cold.",
+        )
 
 
 def assumed(scope: Scope, name: str, value: float, u: float, unit: str = "", distribution: str = "normal") -> Tensor:

@@ -21,6 +21,7 @@ default_coupling = "transmission"
 
 _EPS_RANGE = (1.0, 2000.0)
 _LOW_LOSS_LIMIT = 0.03
+_USUAL_PLATES = 7.0  # in radii of the rod
 _FIELD_AT_RIM = 1e-3  # of that at the rod; its square is about the 1/Q that the rim can cost
 
 
@@ -39,6 +40,7 @@ def bind(scope: Scope) -> None:
         paired = len({(r.nominal("height"), r.integer("half_waves", 1)) for r in with_q}) > 1
         pair = "the Q of a second rod of the same material, n times as tall, in TE01n"
         skin_depth = walls.skin_depth(scope, readings, mode.frequency, paired, calibration=pair)
+        fixture.check_walls(scope, readings, mode.frequency, skin_depth)
         wall_loss = mode.wall_loss_per_skin_depth * skin_depth
         observe_q(scope, readings, inverse_q(wall_loss, [(mode.filling, eps.tan_delta)]))
         scope.report("q_wall", 1 / wall_loss, detail=True)
@@ -51,6 +53,11 @@ def bind(scope: Scope) -> None:
         scope.warn_if(
             pt.exp(-mode.decay * (readings.nominal("plate_radius") - radius)) > _FIELD_AT_RIM,
             "The field reaches the plates' edge and radiates, which adds loss. Use wider plates or a flatter rod.",
+        )
+    else:
+        scope.warn_if(
+            pt.exp(-mode.decay * (_USUAL_PLATES - 1) * radius) > _FIELD_AT_RIM,
+            "The mode is weakly trapped, so it radiates unless the plates are very wide. Give plate_radius to check.",
         )
 
 

@@ -32,6 +32,7 @@ _LOW_LOSS_LIMIT = 0.05
 _WIDEST_FLANGE = 2.0  # in radii; a wider one needs more modes, and only a field that draws a warning could reach it
 _WIDEST_SHEET = 40.0  # k√ε times the radius, for modes above TE011
 _BLUNTEST_EDGE = 50e-6
+_ROUNDEST_EDGE = 0.5e-3
 _FIELD_AT_RIM = 0.01  # of that at the mouth; its square bounds the error in the gap's small share
 
 
@@ -72,7 +73,9 @@ def bind(scope: Scope) -> None:
     scope.observe(readings, "frequency", frequency)
     scope.report("filling_e", filling, detail=True)
     if lossy:
-        wall_loss = wall_loss * walls.skin_depth(scope, readings, frequency, calibrated=any(map(has_q, empty)))
+        skin_depth = walls.skin_depth(scope, readings, frequency, calibrated=any(map(has_q, empty)))
+        fixture.check_walls(scope, readings, frequency, skin_depth)
+        wall_loss = wall_loss * skin_depth
         observe_q(scope, readings, inverse_q(wall_loss, [(filling, eps.tan_delta)]))
         scope.report("q_wall", 1 / wall_loss, detail=True)
         scope.warn_if(eps.tan_delta > _LOW_LOSS_LIMIT, "The loss tangent may be too large for this low-loss model.")
@@ -107,7 +110,7 @@ def _mouth(scope: Scope, loaded: Readings, radius: float) -> tuple[physics.Apert
     flange = min(scope.nominal("flange_radius") / radius, _WIDEST_FLANGE)
     if flange <= 1.01:
         problem = f"the flange must be wider than the cylinder, whose radius is {radius * 1e3:.4g} mm."
-        raise scope.error("flange_radius", f"{problem} Check the sizes.")
+        raise scope.error("flange_radius", f"{problem} Check the sizes and half_waves.")
     for reading in loaded:
         if reading.integer("half_waves", 1) % 2 == 0:
             raise reading.error("half_waves", "an even mode has no field in the sheet. Use TE011, TE013 and so on.")
@@ -128,6 +131,8 @@ def _edge_radius(scope: Scope, thinnest: float) -> Tensor:
     if not scope.has("edge_radius"):
         half = min(_BLUNTEST_EDGE, largest) / 2
         return fixture.assumed(scope, "edge_radius", half, half / sqrt(3), "m", "rectangular")
+    if scope.nominal("edge_radius") > max(thinnest, _ROUNDEST_EDGE):
+        raise scope.error("edge_radius", "an edge so round is beyond the model. Check its unit.")
     if scope.nominal("edge_radius") > largest:
         scope.warn("edge_radius is over a third of the sheet's thickness, so the correction for it is rough.")
     stated = scope.quantity("edge_radius")

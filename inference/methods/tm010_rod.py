@@ -59,7 +59,9 @@ def bind(scope: Scope) -> None:
     scope.observe(readings, "frequency", mode.frequency)
     if lossy:
         calibrated = any(map(has_q, empty)) or (scope.has("tube_tan_delta") and any(map(has_q, tubes)))
-        wall_loss = mode.wall_loss_per_skin_depth * walls.skin_depth(scope, readings, mode.frequency, calibrated)
+        skin_depth = walls.skin_depth(scope, readings, mode.frequency, calibrated)
+        fixture.check_walls(scope, readings, mode.frequency, skin_depth)
+        wall_loss = mode.wall_loss_per_skin_depth * skin_depth
         observe_q(scope, readings, wall_loss + mode.inverse_q)
         scope.report("q_wall", 1 / wall_loss, detail=True)
         scope.warn_if(
@@ -110,6 +112,8 @@ def _tube(scope: Scope, tubes: Readings, lossy: bool) -> tuple[Tensor, Tensor]:
 
 def _check_sizes(reading: Section, radius: float) -> None:
     outermost = "tube_radius" if reading.has("tube_radius") else "rod_radius"
+    if outermost == "rod_radius" and reading.has("tube_eps_real"):
+        raise reading.error("tube_eps_real", "a tube needs its tube_radius. For a solid rod, remove the tube's keys.")
     if reading.nominal(outermost) >= radius:
         raise reading.error(outermost, f"this does not fit in the cavity, whose radius is {radius * 1e3:.4g} mm.")
     if outermost == "tube_radius" and reading.nominal("rod_radius") >= reading.nominal("tube_radius"):

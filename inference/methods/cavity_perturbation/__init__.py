@@ -1,5 +1,7 @@
 """A small sample at the electric or the magnetic maximum of a cavity, to first order."""
 
+from math import log
+
 import pytensor.tensor as pt
 
 from ....forward_models import cavity_perturbation as physics
@@ -27,6 +29,7 @@ _EPS_RANGE, _MU_RANGE, _LOSS_RANGE = (1.0, 300.0), (0.01, 100.0), (0.0, 10.0)
 _FERRITE_EPS = 15.0
 _LARGE_ERROR = 0.02
 _LARGEST_SHARE = 0.2
+_ODD_FACTOR = 4 / 3
 _WALL_CHANGE = 2.0  # the relative change in the walls' loss, over that in frequency
 
 
@@ -103,6 +106,11 @@ def _field_factor(scope: Scope, readings: Readings) -> Tensor:
         return 1.0
     factor = scope.unknown("field_factor", (0.2, 5.0), log=True, start=1.0, local=True, positive=True)
     scope.report("field_factor", factor, detail=True, local=True)
+    scope.warn_if(
+        abs(pt.log(factor)) > log(_ODD_FACTOR),
+        "The reference's effect may differ from the ideal cavity's by over a quarter, and the result is scaled to "
+        "match. Check the reference's size and reference_real, unless both samples lie off the maximum.",
+    )
     return factor
 
 

@@ -39,7 +39,9 @@ def test_a_rod_that_has_grown_needs_less_eps():
 
 
 def test_eps_scales_with_the_air_that_calibrates_the_cavity():
-    assert_recovers(quickly(with_inputs("tm010-rod-textbook", eps_air=1.01)), eps_real=10.332 * 1.01)
+    result = quickly(with_inputs("tm010-rod-textbook", eps_air=1.01))
+    assert_recovers(result, eps_real=10.332 * 1.01)
+    assert warned(result, "above that of any room air")
 
 
 @pytest.mark.parametrize(

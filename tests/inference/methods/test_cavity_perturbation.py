@@ -49,6 +49,14 @@ def test_a_reference_sample_calibrates_the_filling_factor():
     assert result.quantities["eps_real"].sd < 0.01
 
 
+def test_the_templates_reference_fits_its_cavity_and_a_wrong_one_is_flagged():
+    uncommented = [(r"# (\[\[readings|sample =|reference_real|rod_radius|frequency)", r"\1")] * 5
+    result = quickly(edited(METHOD, *uncommented))
+    assert_recovers(result, eps_real=3.8, field_factor=1.0)
+    assert not result.warnings
+    assert warned(quickly(edited(METHOD, *uncommented, ("0.400", "0.300"))), "Check the reference's size")
+
+
 def test_magnetic_sheet_agrees_with_the_exact_model():
     guide, length, thickness = guides.rectangle(22.86e-3, 10.16e-3), 0.088, 1e-4
     layers = [layered_cavity.Layer((length - thickness) / 2), layered_cavity.Layer(thickness, 14.0, 0.8, 0.0, 0.05)]

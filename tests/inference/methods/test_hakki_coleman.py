@@ -33,6 +33,17 @@ def test_small_plates_are_flagged():
     assert warned(quickly(edited(METHOD, ("40 mm", "12 mm"))), "reaches the plates' edge")
 
 
+def test_a_weakly_trapped_mode_is_flagged_without_the_plates_radius():
+    reading = {"frequency": "29.9(1) GHz"}
+    assert warned(quickly(load(METHOD).replace(readings=[reading])), "weakly trapped")
+
+
+def test_walls_better_than_silver_are_flagged_unless_cold():
+    too_good = ("3121", "5000"), ("5362", "6800")
+    assert warned(quickly(edited(METHOD, *too_good)), "exceed silver's")
+    assert not quickly(edited(METHOD, *too_good, (r"\[inputs\]", '[inputs]\ntemperature = "77 K"'))).warnings
+
+
 def test_one_rod_needs_the_conductivity():
     pair = edited(METHOD)
     assert_refused(pair.replace(readings=pair.readings[:1] * 2), "Give conductivity, or the Q of a second rod")

@@ -62,6 +62,7 @@ def test_field_at_the_rim_is_flagged():
         (r'frequency = "9.*', "", "needs its own resonant frequency"),
         ('sample = "loaded"', 'radius = "19 mm"', "one cavity has one radius"),
         ("q_unloaded.*", "", "conductivity: a Q cannot be used without the wall loss"),
+        ("# edge_radius.*", 'edge_radius = "20(5) mm"', "an edge so round"),
         ("# edge_radius.*", 'edge_radius = "0(5) µm"', "write 0 for a sharp edge"),
     ],
 )

@@ -38,6 +38,7 @@ def test_holes_weaken_the_rod():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
+        ("tube_radius =.*", "", "a tube needs its tube_radius"),
         (r"1.000\(5\) mm", "50 mm", "tube_radius: this does not fit"),
         (r"1.000\(5\) mm", "0.4 mm", "must exceed rod_radius"),
         (r"1.0\(2\) %", "1.0(2)", "hole_correction: this is a small share"),
