@@ -8,8 +8,8 @@ import numpy as np
 from ...forward_models.graph import Array
 
 OUTLIER_DOF = 4.0
-# With fewer sources the reference prior leaves the consensus without a variance.
-FEWEST_FOR_REFERENCE = 4
+# From two sources that agree, the reference prior would give an interval of over ±10 u.
+_FEWEST_FOR_REFERENCE = 3
 _CHAINS, _WARM_UP, _FEWEST_KEPT = 200, 100, 40
 _THINNINGS = (4, 16, 64)
 # The dark uncertainty stops at this multiple of every other scale, so that all moments exist.
@@ -45,7 +45,7 @@ class Posterior:
 
 def prior_median(errors: Errors, dark_scale: float | None) -> float | None:
     """The median of the half-Cauchy prior on the dark uncertainty, or None for the reference prior."""
-    if dark_scale is None and len(errors.own) < FEWEST_FOR_REFERENCE and errors.own.any():
+    if dark_scale is None and len(errors.own) < _FEWEST_FOR_REFERENCE and errors.own.any():
         return float(np.mean(errors.u**-2) ** -0.5)
     return dark_scale
 

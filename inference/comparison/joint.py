@@ -119,6 +119,10 @@ def _assemble(members: list[Member], signed: bool = True) -> Assembly:
                 )
     for member in members:
         bind(assembly, member.measurement, member.method, member.prefix)
+    # A main result of any measurement is one of the whole, whichever came first.
+    for name in {name for member in members for name, report in member.alone.reports.items() if not report.detail}:
+        if name in assembly.reports:
+            assembly.reports[name] = replace(assembly.reports[name], detail=False)
     return assembly
 
 

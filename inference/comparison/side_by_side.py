@@ -17,7 +17,7 @@ from ..result import Result
 from ..run import check_options, infer
 from .classical import consistency_of, differences_of
 from .conditions import condition_warnings, element_warnings
-from .consensus import FEWEST_FOR_REFERENCE, OUTLIER_DOF, prior_median, sample_consensus
+from .consensus import OUTLIER_DOF, prior_median, sample_consensus
 from .estimates import Estimate, elements_of, estimate_of
 from .joint import infer_jointly
 from .records import Comparison, Consistency, Equivalence
@@ -27,6 +27,7 @@ from .tables import read_estimates
 
 _MOST_SOURCES, _MOST_PAIRED, _MOST_VALUES = 2000, 50, 50_000_000
 _FEWEST_EFFECTIVE = 600
+_FEWEST_FOR_AN_SD = 4  # with fewer sources, only the prior gives the consensus a variance
 
 
 def compare(
@@ -70,7 +71,7 @@ def compare(
         summarise(drawn, prob, like.unit, like.display_unit)
         for drawn in (posterior.consensus, posterior.dark, posterior.deviations)
     )
-    dark = replace(dark, determined=len(values) >= FEWEST_FOR_REFERENCE or median is None)
+    dark = replace(dark, determined=len(values) >= _FEWEST_FOR_AN_SD or median is None)
     consistency, scores, differences = None, [None] * len(values), []
     if errors.own.any():
         consistency, distances = consistency_of(values, errors, prob, like)
@@ -196,9 +197,10 @@ def _cautions(values: Array, found: Consistency | None, dark: Summary, prob: flo
     if not dark.determined:
         yield (
             f"{len(values)} sources cannot determine the dark uncertainty, so its prior sets much of the consensus "
-            "interval. Add sources, or state the dark uncertainty that you expect (--dark-scale)."
+            "interval, which is too narrow if the dark uncertainty is several times that prior's median. Add sources, "
+            "or state the dark uncertainty that you expect (--dark-scale)."
         )
-    elif len(values) < FEWEST_FOR_REFERENCE:
+    elif len(values) < _FEWEST_FOR_AN_SD:
         yield f"From {len(values)} values an sd is unstable: quote the interval."
     if len(values) > _MOST_PAIRED and found:
         yield f"Pairwise differences are left out, as there are more than {_MOST_PAIRED} sources."

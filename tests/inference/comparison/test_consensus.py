@@ -146,6 +146,11 @@ def test_a_stated_dark_scale_needs_a_clear_unit(table):
             compare(path, dark_scale=unclear)
 
 
+def test_three_sources_far_apart_give_students_interval(table):
+    consensus = compare(table("value,u\n-1,0.01\n0,0.01\n1,0.01\n"), draws=20_000).consensus
+    assert (consensus.upper - consensus.lower) / 2 == pytest.approx(stats.t.ppf(0.975, 2) / 3**0.5, rel=0.07)
+
+
 def test_two_sources_rest_on_the_prior_and_say_so(table, cli):
     outcome = cli("compare", table("label,value,u\n\x1b[2Ja,1.0,0.1\nb,1.1,0.1\n"))
     assert "cannot determine the dark uncertainty" in outcome.out

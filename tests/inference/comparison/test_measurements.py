@@ -9,6 +9,7 @@ from scipy import stats
 from cavitybayes.datasets import InputError, Measurement, load
 from cavitybayes.inference import Key, infer
 from cavitybayes.inference.comparison import build_joint_model, compare, compare_models, infer_jointly
+from cavitybayes.inference.comparison.joint import _assemble, _members
 from cavitybayes.inference.storage import load_result, save
 from cavitybayes.reports.comparison_text import describe_comparison
 
@@ -117,6 +118,12 @@ def test_methods_that_state_the_loss_differently_share_it():
     for sources in (["mori-cetyl", "mori-ptfe"], ["mori-ptfe", "mori-cetyl"]):
         free = {variable.name for variable in build_joint_model(sources).free_RVs}
         assert {name for name in free if "." not in name} == {"eps_real", "tan_delta_e", "mu_real", "tan_delta_m"}
+
+
+def test_the_main_results_do_not_depend_on_the_order():
+    for sources in (["mori-cetyl", "mori-nicd"], ["mori-nicd", "mori-cetyl"]):
+        reports = _assemble(_members(sources, ())[0]).reports
+        assert not reports["mu_imag"].detail and not reports["tan_delta_m"].detail
 
 
 def test_the_same_readings_never_count_twice():
