@@ -85,6 +85,7 @@ def _draw(ax: Axes, result: Result, name: str, legend: Text, colour: str, line: 
         else:
             if len(groups) == 1 and line != "-":  # with no line, only the marks tell the two parts apart in grey
                 marks["markerfacecolor"] = "white"
-            ax.plot(x, middle, linestyle="", **named, **marks, **sizes | {"markersize": 4})
+            sizes["markersize"] = 4
+            ax.plot(x, middle, linestyle="", **named, **marks, **sizes)
             ax.vlines(x, low, high, color=colour, alpha=0.4, linewidth=3)
     ax.set_xlabel(axis_label(axis) + label(condition))
