@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import pytensor.tensor as pt
 
 from .complex_pair import Complex
-from .graph import Tensor, as_float
+from .graph import Tensor, as_float, reused
 from .guides import Guide, wavenumber
 from .layered_cavity import Layer
 
@@ -33,6 +33,7 @@ class LossyLayer:
         return squared.sqrt()
 
 
+@reused
 def face_impedance(guide: Guide, frequency: Tensor, layers: Sequence[LossyLayer], eps_air: Tensor = 1.0) -> Complex:
     """x + jy over the empty guide's impedance. The layers run from the short to the face."""
     e, h = Complex(0.0), Complex(1.0)
@@ -50,6 +51,7 @@ def air_beta(guide: Guide, frequency: Tensor, eps_air: Tensor = 1.0) -> Tensor:
     return pt.sqrt(as_float(guide.beta_squared(frequency, eps_air)))
 
 
+@reused
 def shift_and_broadening(impedance: Complex, beta: Tensor, depth: Tensor, near: Tensor = 0.0) -> tuple[Tensor, Tensor]:
     """The plunger's shift closest to `near`, and what the stack adds to the full half-power width in travel.
 

@@ -11,7 +11,7 @@ import pytensor.tensor as pt
 
 from .bessel import FIRST_ZERO_OF_J0
 from .complex_pair import Complex
-from .graph import Tensor, as_float
+from .graph import Tensor, as_float, reused
 from .guides import FIRST_ZERO_OF_J1
 
 _PEAK_OF_J1 = 0.5818652242815964
@@ -121,6 +121,7 @@ class Effect:
     error: Tensor
 
 
+@reused
 def effect(
     cavity: Cavity, body: Body, filling: Tensor, chi: Complex, other_chi: Tensor = 0.0, neglected: Tensor = 0.0
 ) -> Effect:

@@ -13,7 +13,7 @@ import pytensor.tensor as pt
 
 from .complex_pair import Complex
 from .ferrite import FILM, Ferrite, polder
-from .graph import Tensor, as_float
+from .graph import Tensor, as_float, reused
 
 Matrix = tuple[Complex, Complex, Complex, Complex]  # elements 11, 12, 21, 22
 Polder = tuple[Complex, Complex]  # μ and κ
@@ -31,6 +31,7 @@ class Stage:
     coil_loss: Tensor = 0.0
 
 
+@reused
 def effective_tensor(ferrite: Ferrite, frequency: Tensor, applied: Tensor, axial_factor: Tensor = FILM) -> Polder:
     """μ and κ referred to the coils' field. A negative `applied` field reverses κ."""
     field = ferrite.kittel_field(abs(applied), axial_factor)
@@ -54,6 +55,7 @@ def image_impedances(impedances: Matrix) -> tuple[Complex, Complex]:
     return first.sqrt(), second.sqrt()
 
 
+@reused
 def scattering(stages: Sequence[tuple[Stage, Polder]], frequency: Tensor, reference: Tensor = 50.0) -> Matrix:
     """The S matrix of stages in tandem, between lines of the `reference` impedance."""
     chains, forward, backward = zip(*(_chain(*stage, frequency, reference) for stage in stages), strict=True)

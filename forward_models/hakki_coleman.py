@@ -11,7 +11,7 @@ import pytensor.tensor as pt
 
 from .bessel import FIRST_ZERO_OF_J0
 from .constants import SPEED_OF_LIGHT
-from .graph import Tensor, as_float, find_root
+from .graph import Tensor, as_float, find_root, reused
 from .guides import FIRST_ZERO_OF_J1
 
 
@@ -25,6 +25,7 @@ class Resonance:
     decay: Tensor
 
 
+@reused
 def resonance(radius: Tensor, height: Tensor, eps: Tensor, half_waves: Tensor = 1, eps_air: Tensor = 1.0) -> Resonance:
     """NaN if the mode is not trapped, but radiates between the plates."""
     beta_a = as_float(half_waves * pi * radius / height)

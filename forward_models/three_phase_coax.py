@@ -13,7 +13,7 @@ import pytensor.tensor as pt
 from .complex_pair import Complex
 from .constants import MU_0, SPEED_OF_LIGHT
 from .ferrite import SPHERE, Ferrite, larmor_field
-from .graph import Tensor, as_float, find_root
+from .graph import Tensor, as_float, find_root, reused
 
 _OHMS_PER_NEPER = 3 * MU_0 * SPEED_OF_LIGHT / (2 * pi)  # three rods, with the current of one as the mode's
 _CHARGE_DEPTH = 0.35  # the radius of the ring of line charges, over the rod's
@@ -35,6 +35,7 @@ def thin_rods(radius: Tensor, offset: Tensor) -> Line:
     return _line(own - mutual, own + 2 * mutual, 1 / offset - offset)
 
 
+@reused
 def thick_rods(radius: Tensor, offset: Tensor, charges: int = 12) -> Line:
     """A ring of line charges in each rod, with their images in the shield, makes the rods equipotential."""
     angles = 2 * pi * (np.arange(charges) + 0.5) / charges
@@ -92,6 +93,7 @@ def perturbed(q_empty: Tensor, perturbation: Complex) -> Complex:
     return Complex(0.0, 0.5 / q_empty) - perturbation
 
 
+@reused
 def pulled(
     ferrite: Ferrite,
     frequency: Tensor,

@@ -16,7 +16,7 @@ from pytensor.gradient import disconnected_grad
 from .bessel import FIRST_ZERO_OF_J0, LARGEST, bessel, each
 from .complex_pair import Complex
 from .constants import SPEED_OF_LIGHT
-from .graph import Tensor, as_float, find_root
+from .graph import Tensor, as_float, find_root, reused
 
 _LOSS_STEPS = 4
 _CONVERGED = 1e-6  # the last step, which leaves an error of about its square
@@ -44,6 +44,7 @@ def empty_frequency(radius: Tensor, eps_air: Tensor = 1.0) -> Tensor:
     return FIRST_ZERO_OF_J0 * SPEED_OF_LIGHT / (2 * pi) / (radius * eps_air**0.5)
 
 
+@reused
 def resonance(shells: Sequence[Shell], height: Tensor) -> Resonance:
     """The mode of `shells`, listed from the axis to the wall; NaN if the loss is so high that it loses its identity."""
     layout = _Layout(shells)

@@ -14,7 +14,7 @@ import pytensor.tensor as pt
 
 from .. import guides
 from ..constants import SPEED_OF_LIGHT
-from ..graph import Tensor, as_float, find_root
+from ..graph import Tensor, as_float, find_root, reused
 from ..guides import FIRST_ZERO_OF_J1
 from .aperture import Aperture
 
@@ -48,6 +48,7 @@ def closed_cylinder(
     return guide.frequency(beta, eps_air), walls / (guide.cutoff**2 + beta**2)
 
 
+@reused
 def resonance(
     mouth: Aperture,
     radius: Tensor,
