@@ -17,6 +17,7 @@ _PILOT = 500
 _MOST_PROPOSALS_PER_DRAW = 25
 _PARETO_LIMIT = 0.7
 _MANY_READINGS = 50
+_MOST_MODES_TO_LOOSEN = 3
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,9 @@ class Mixture:
     Unless it must be `thorough`, a single mode gets the cheapest kind of ridge that suits it.
     """
 
-    def __init__(self, target: Target, modes: list[Mode], rng: np.random.Generator, thorough: bool = False) -> None:
+    def __init__(
+        self, target: Target, modes: list[Mode], rng: np.random.Generator, thorough: bool = False, loosened: int = 0
+    ) -> None:
         self.target, self.rng = target, rng
         self.shares = np.full(len(modes), 1 / len(modes))
         self.overlaps = np.ones((len(modes), len(modes)), dtype=bool)
@@ -62,7 +65,7 @@ class Mixture:
         self.tilts = np.array([mode.log_passive - modes[0].log_passive for mode in modes])
         self.is_thorough = thorough or len(modes) > 1 or not any(self._suits(modes[0], c) for c in (False, True))
         if self.is_thorough:
-            self.ridges = [Ridge(target, mode, curved=True) for mode in modes]
+            self.ridges = [Ridge(target, mode, curved=True, loosened=loosened) for mode in modes]
             self._tune(rounds=14, enough=0.65)
 
     def _suits(self, mode: Mode, curved: bool) -> bool:
@@ -119,6 +122,16 @@ class Mixture:
         self.branch_of = _branches(np.exp(belonging), _normalised(log_weights))
 
 
+def best_mixture(target: Target, modes: list[Mode], rng: np.random.Generator, thorough: bool) -> Mixture:
+    """If the first is poor, the best of a few with fewer stiff coordinates."""
+    best = Mixture(target, modes, rng, thorough)
+    if best.is_thorough and len(modes) <= _MOST_MODES_TO_LOOSEN:
+        for loosened in range(1, min(len(best.ridges[0].stiff), 4)):
+            if best.efficiency < 0.5:
+                best = max(best, Mixture(target, modes, rng, True, loosened), key=lambda mixture: mixture.efficiency)
+    return best
+
+
 def _branches(belonging: Array, weights: Array) -> Array:
     """For each ridge, the first of those with which it shares posterior mass, directly or through others."""
     shared, mass = belonging * weights @ belonging.T, belonging @ weights
@@ -139,7 +152,7 @@ def weigh(
     """Proposals whose weights are worth well over `draws` independent points, if that can be had."""
     wanted = 1.25 * draws
     for thorough in (False, True):
-        mixture = Mixture(target, modes, rng, thorough)
+        mixture = best_mixture(target, modes, rng, thorough)
         weighted = mixture.draw(math.ceil(1.1 * wanted / max(mixture.efficiency, 0.3)))
         if mixture.is_thorough or (weighted.effective > wanted / 3 and smooth(weighted.log_weights)[1] < 0.6):
             break

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...forward_models.graph import Array
 from . import truncated
-from .importance import Mixture
+from .importance import best_mixture
 from .modes import Mode
 from .ridge import Ridge
 from .sample import Progress, Sample
@@ -63,7 +63,7 @@ class Straightened:
 
 def sample(target: Target, modes: list[Mode], draws: int, rng: np.random.Generator, progress: Progress) -> Sample:
     """Chains on each branch. They cannot cross between branches, so importance weights set the shares."""
-    mixture = Mixture(target, modes, rng, thorough=True)
+    mixture = best_mixture(target, modes, rng, thorough=True)
     pilot = mixture.draw(4000)
     peak = pilot.log_weights.max()
     weights = np.exp(pilot.log_weights - peak) if np.isfinite(peak) else np.ones(len(pilot.branch))

@@ -17,16 +17,17 @@ class Ridge:
     """Loose coordinates are Gaussian. Given them, the stiff ones are Gaussian about their best fit.
 
     If not `curved`, all coordinates are loose, which is Laplace's approximation. A `steady` ridge keeps the slopes
-    and the width that it has at the mode, which saves a Jacobian for each draw. A share of the draws is wider, to
+    and the width that it has at the mode, which saves a Jacobian for each draw. The `loosened` least stiff
+    coordinates count as loose, for a ridge that bends within their own spread. A share of the draws is wider, to
     bound the weights.
     """
 
-    def __init__(self, target: Target, mode: Mode, curved: bool, steady: bool = False) -> None:
+    def __init__(self, target: Target, mode: Mode, curved: bool, steady: bool = False, loosened: int = 0) -> None:
         self.target, self.mode, self.steady = target, mode, steady
         stiff = np.zeros(0, dtype=int)
         if curved and mode.jacobian.size:
             triangle, pivots = linalg.qr(mode.jacobian, mode="r", pivoting=True)
-            stiff = pivots[: np.sum(abs(np.diag(triangle)) > _STIFF)]
+            stiff = pivots[: max(np.sum(abs(np.diag(triangle)) > _STIFF) - loosened, 0)]
         # Sequential truncation is most nearly exact when the tightest bound comes first.
         room = np.minimum(mode.point - target.low, target.high - mode.point) / np.linalg.norm(mode.cholesky, axis=1)
         order = np.argsort(room, kind="stable")

@@ -206,3 +206,15 @@ def test_a_series_of_sweeps_is_simulated_from_kittel():
 def test_bad_input_is_named(measurement, message):
     with pytest.raises(InputError, match=message):
         infer(measurement)
+
+
+def test_two_frequencies_leave_a_bent_ridge_that_the_default_engine_follows():
+    result = infer(TEMPLATE.replace(readings=TEMPLATE.readings[:2]), engine="importance")
+    # (f/γ)² = H(H + M) at both frequencies, solved for each draw of the fields in mT.
+    rng = np.random.default_rng(0)
+    low, high = rng.normal([[40.07], [145.51]], 0.2, (2, 20_000)) * rng.normal(1, 0.002, 20_000)
+    g_factor = 6000 / 13.99624 / np.sqrt(low * (low + (high**2 - 4 * low**2) / (4 * low - high)))
+    summary = result.quantities["g_factor"]
+    assert result.ok
+    assert summary.sd == pytest.approx(g_factor.std(), rel=0.06)
+    assert summary.median == pytest.approx(np.median(g_factor), abs=0.2 * summary.sd)
