@@ -14,6 +14,7 @@ from .cells import Row, read_rows
 from .numbers import decimal_mark, is_number, standard
 
 _HEADING = re.compile(r"(.*?)\s*(?:\((.*)\)|\[(.*)\])|(.*?)(?:\s*/\s*|\s+in\s+|,\s*)(.+)")
+_MEANT_AS_NUMBER = re.compile(r"|nan|n/?a|null|none|#.*|[-+−]?(?:[.,]?\d.*|inf)", re.IGNORECASE)
 _BRACKETS = str.maketrans("（）［］", "()[]")
 _CASES = {
     unit.lower(): unit
@@ -117,7 +118,11 @@ def _divide(rows: list[Row], path: Path) -> tuple[list[Row], list[Row]]:
     """The rows above the numbers, and the rest without comments. The numbers start with the first row of data."""
     for index, row in enumerate(rows):
         numbers = sum(map(is_number, row.cells))
-        if not row.is_comment and numbers and (is_number(row.cells[0]) or numbers > max(1, len(row.cells) / 2)):
+        if (
+            not row.is_comment
+            and numbers
+            and (_MEANT_AS_NUMBER.fullmatch(row.cells[0]) or numbers > max(1, len(row.cells) / 2))
+        ):
             return rows[:index], [row for row in rows[index:] if not row.is_comment]
     raise InputError(f"{path}: there are no rows of numbers. Check that this is the right file.")
 

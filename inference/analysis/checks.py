@@ -53,24 +53,29 @@ def losses_are_impossible(fit: Fit) -> bool:
 
 
 def is_trustworthy(fit: Fit) -> bool:
-    sound = all(view.sample.ok and view.landscape.complete for view in (fit.physical, fit.signed))
-    return sound and not losses_are_impossible(fit)
+    return not any(_failures(fit))
 
 
 def warnings_for(fit: Fit, prob: float) -> list[str]:
-    checks = [_sampling(fit), _misfit(fit, prob), _ambiguity(fit), _priors(fit), _ranges(fit), _method(fit)]
-    checks.append(_inputs(fit.assembly))
+    """If the fit is not trustworthy, the first says why."""
+    checks = [_failures(fit), _sampling(fit), _misfit(fit, prob), _ambiguity(fit), _priors(fit), _ranges(fit)]
+    checks += [_method(fit), _inputs(fit.assembly)]
     return list(dict.fromkeys(message for check in checks for message in check))
 
 
-def _sampling(fit: Fit) -> Iterator[str]:
+def _failures(fit: Fit) -> Iterator[str]:
     for view in (fit.physical, fit.signed):
-        if view.fell_back:
-            yield "Importance sampling failed its checks, so NUTS was used."
         if not view.sample.ok:
             yield "The sampler failed its checks: do not trust these intervals. Narrow the ranges in [unknowns]."
         if not view.landscape.complete:
             yield "The range holds more solutions than could be followed: do not trust these intervals. Narrow it."
+    if losses_are_impossible(fit):
+        yield "No passive material gives these readings: they need a negative loss. Use the signed values only."
+
+
+def _sampling(fit: Fit) -> Iterator[str]:
+    if fit.physical.fell_back or fit.signed.fell_back:
+        yield "Importance sampling failed its checks, so NUTS was used."
 
 
 def _misfit(fit: Fit, prob: float) -> Iterator[str]:
@@ -79,8 +84,6 @@ def _misfit(fit: Fit, prob: float) -> Iterator[str]:
             f"The readings fit poorly (p = {chance:.1g}), so the intervals may be too narrow. "
             + describe_misfit(fit.signed.target, fit.signed.mode)
         )
-    if losses_are_impossible(fit):
-        yield "No passive material gives these readings: they need a negative loss. Use the signed values only."
     for name, report in fit.assembly.reports.items():
         negative = np.mean(fit.signed_draws[name] < 0, axis=-1) > (1 + prob) / 2
         if report.loss is not None and not report.detail and negative.any():
