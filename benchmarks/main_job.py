@@ -10,10 +10,11 @@ import sys
 import tempfile
 import time
 import warnings
+from functools import partial
 from pathlib import Path
 
 import numpy as np
-from measuring import CAVITYBAYES, process, seconds, show
+from measuring import CAVITYBAYES, process, ratio, seconds, show
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 warnings.simplefilter("ignore", FutureWarning)
@@ -21,14 +22,16 @@ warnings.simplefilter("ignore", FutureWarning)
 import direct_monte_carlo  # noqa: E402
 
 NAMES = ("eps_real", "mu_real", "tan_delta_e", "tan_delta_m")
-CASES = {"mori-ptfe": direct_monte_carlo.PTFE, "sharp": direct_monte_carlo.SHARP}
+CASES = {"narrow": direct_monte_carlo.PTFE, "mori-ptfe": direct_monte_carlo.PTFE, "sharp": direct_monte_carlo.SHARP}
+# Ranges that hold no false minimum, in which chains could stick.
+NARROW = {"eps_real": [1.95, 2.15], "mu_real": [0.95, 1.05], "tan_delta_e": [0, 1e-3], "tan_delta_m": [0, 1e-3]}
 DRAWS = 4400
 
 
 def measurement_of(case):
     import mori
 
-    return mori.sharp() if case == "sharp" else mori.ptfe()
+    return {"narrow": mori.ptfe().replace(unknowns=NARROW), "mori-ptfe": mori.ptfe(), "sharp": mori.sharp()}[case]
 
 
 def with_chains(draws):
@@ -115,24 +118,30 @@ def race(case):
 
 def against_numpy():
     from cavitybayes.inference.binding import assemble
+    from cavitybayes.inference.engines.search import explore
+    from cavitybayes.inference.engines.target import Target
+    from cavitybayes.inference.engines.views import sample_views
     from cavitybayes.inference.methods import method_of
-    from cavitybayes.inference.run import fit_model
 
     from cavitybayes.datasets import load  # isort: skip
 
     measurement = load("mori-yig")
     assembly = assemble(measurement, method_of(measurement))
-    bare = seconds(lambda: direct_monte_carlo.invert(direct_monte_carlo.YIG, DRAWS), 9)
-    built = seconds(lambda: fit_model(assembly, "importance", DRAWS, np.random.default_rng(0)), 9)
-    show("mori-yig, closed-form NumPy Monte Carlo: effective draws", DRAWS / bare, f"per s ({bare:.3f} s)")
-    show("mori-yig: sampling a built model over that", built / bare, f"({built:.3f} s)")
+    target, rng = Target(assembly), np.random.default_rng(0)
+    landscape = explore(target, rng)
+    bare = partial(direct_monte_carlo.invert, direct_monte_carlo.YIG, DRAWS)
+    show("mori-yig, closed-form NumPy Monte Carlo: effective draws", DRAWS / seconds(bare, 9), "per s")
+    drawing = partial(sample_views, target, landscape, "importance", DRAWS, rng)
+    show("  drawing from a built model, over that", ratio(drawing, bare, 15), "×")
+    show("  searching its range for other solutions, over that", ratio(partial(explore, target, rng), bare, 15), "×")
 
 
 def whole_command():
-    importing, _ = process([sys.executable, "-c", "import pymc"], 5)
-    inferring, memory = process([*CAVITYBAYES, "infer", "mori-ptfe"], 5)
-    show("infer mori-ptfe over 'import pymc'", inferring / importing, f"({inferring:.1f} s, {importing:.1f} s)")
-    show("infer mori-ptfe, peak memory", memory, "MB")
+    importing, inferring = [sys.executable, "-c", "import pymc"], [*CAVITYBAYES, "infer", "mori-ptfe"]
+    times = ratio(partial(process, inferring, 1), partial(process, importing, 1), 9)
+    show("infer mori-ptfe over 'import pymc' (target: at most 2.5)", times, "×")
+    for value, unit in zip(process(inferring), ("s", "MB"), strict=True):
+        show("infer mori-ptfe", value, unit)
     show("--help", process([*CAVITYBAYES, "--help"])[0], "s")
 
 

@@ -6,6 +6,8 @@ import subprocess
 import sys
 import time
 
+# An installed package has its bytecode, so a checkout must be allowed to keep its own.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 CAVITYBAYES = [sys.executable, "-m", "cavitybayes.cli"]
 
 
@@ -17,6 +19,12 @@ def seconds(work, repeats=3):
         work()
         times.append(time.perf_counter() - start)
     return statistics.median(times)
+
+
+def ratio(work, reference, repeats=5):
+    """The median ratio of two calls' wall times. They take turns, so that a busy spell slows both."""
+    work(), reference()
+    return statistics.median(seconds(work, 1) / seconds(reference, 1) for _ in range(repeats))
 
 
 def process(command, repeats=3):

@@ -1,8 +1,12 @@
-"""The time to infer each method's template and each bundled measurement, over that of mori-yig."""
+"""The time to infer each method's template and each bundled measurement, over that of mori-yig.
+
+The split cylinder may take five times as long, in under 1 GB; the source papers' methods, twice as long.
+"""
 
 import warnings
+from functools import partial
 
-from measuring import seconds, show
+from measuring import CAVITYBAYES, process, ratio, seconds, show
 
 warnings.simplefilter("ignore", FutureWarning)
 
@@ -11,8 +15,11 @@ from cavitybayes.inference import infer  # noqa: E402
 from cavitybayes.inference.methods import method_names  # noqa: E402
 
 if __name__ == "__main__":
-    unit = seconds(lambda: infer(load("mori-yig")), 5)
-    show("mori-yig", unit, "s")
-    measurements = {f"template {name}": loads(template(name)) for name in method_names()}
-    for name, measurement in (measurements | {name: load(name) for name in bundled()}).items():
-        show(name, seconds(lambda measurement=measurement: infer(measurement)) / unit, "× mori-yig")
+    call = partial(infer, load("mori-yig"))
+    show("mori-yig, the call to infer", seconds(call, 5), "s")
+    for name in method_names():
+        show(f"template {name}, the call", ratio(partial(infer, loads(template(name))), call, 3), "×")
+    for name in bundled():
+        show(f"{name}, the call", ratio(partial(infer, load(name)), call), "×")
+        (own, memory), (reference, _) = (process([*CAVITYBAYES, "infer", source], 1) for source in (name, "mori-yig"))
+        show(f"{name}, the whole command", own / reference, f"×, {memory:.0f} MB")

@@ -1,8 +1,10 @@
 """The `cavitybayes` command and its exit codes."""
 
+import atexit
 import gc
 import io
 import logging
+import os
 import sys
 import warnings
 from importlib import import_module
@@ -34,6 +36,9 @@ def main(arguments: list[str] | None = None) -> None:
         logging.getLogger(f"{library}.configdefaults").setLevel(logging.ERROR)
     # Importing PyMC and building graphs make millions of lasting objects, which the collector would scan in vain.
     gc.set_threshold(200_000, 50, 100)
+    atexit.register(gc.freeze)
+    # The matrices are small, so threads cost more than they save.
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from scipy import special
+from threadpoolctl import threadpool_limits
 
 from ..datasets.errors import InputError
 from ..datasets.measurement import Measurement
@@ -124,7 +125,8 @@ def _score_runs(
     runs: range,
 ) -> list[Ranks]:
     simulator = Simulator(measurement, method or method_of(measurement))
-    return [_score(simulator, from_prior, understate, draws, np.random.default_rng([seed, run])) for run in runs]
+    with threadpool_limits(1):  # the workers fill the cores
+        return [_score(simulator, from_prior, understate, draws, np.random.default_rng([seed, run])) for run in runs]
 
 
 def _score(simulator: Simulator, from_prior: bool, understate: float, draws: int, rng: np.random.Generator) -> Ranks:
