@@ -57,8 +57,9 @@ class Simulator:
         """A synthetic measurement whose errors are `spread` times as large as stated, and the true results."""
         if own := getattr(self.method, "simulate", None):
             synthetic, reports = own(self.measurement, truth, rng, spread), self.target.assembly.reports
+            known = {**synthetic.truth, **truth}  # the method may add true values that follow from the stated ones
             results = {
-                name: _true_values(name, truth[name], r.unit, "") for name, r in reports.items() if name in truth
+                name: _true_values(name, known[name], r.unit, "") for name, r in reports.items() if name in known
             }
         else:
             synthetic, results = self._replace_readings(truth, rng, spread)

@@ -6,16 +6,18 @@ import numpy as np
 
 from ...datasets.sweeps import Settings
 from ...forward_models.graph import Array
-from .modes import CABLE_SD, TURN_SD
+from .cable import scale_of_circle
 from .poles import PoleFit, lorentzian
 
 
-def coupled_fraction(fit: PoleFit, shape: Array, coefficients: Array, settings: Settings) -> tuple[Array, float, float]:
+def coupled_fraction(
+    fit: PoleFit, shape: Array, coefficients: Array, variance: float, settings: Settings
+) -> tuple[Array, float, float]:
     """The fraction at each draw, the best fit first; an uncertainty that no noise explains; and the circle's tilt.
 
     In transmission it is not yet divided by the through line's |S21|.
     """
-    centres, half_widths, _ = fit.unpack(shape)
+    centres, half_widths, turns = fit.unpack(shape)
     amplitude = coefficients[:, fit.degree + 1]
 
     def background(diameter: Array | float = 1.0) -> Array:
@@ -34,10 +36,11 @@ def coupled_fraction(fit: PoleFit, shape: Array, coefficients: Array, settings: 
         if not fit.segment.has_phase:
             diameter, doubt = _peak_without_phase(amplitude, background().real)
             return diameter, max(doubt, float(np.sqrt(others) @ tails)), 0.0
-        # A wrong delay scales the circle and is hidden by a leakage of about the size of that change.
-        leakage = max(abs(background()[0]) ** 2 - 9 * background().var(), 0.0) ** 0.5
-        turn = min(2 * np.pi * fit.poles[0].imag * CABLE_SD, TURN_SD * half_widths[0, 0])
-        return abs(amplitude), float(min(leakage, turn * abs(amplitude[0]))) * (settings.delay is None), 0.0
+        if settings.delay is not None:
+            return abs(amplitude), 0.0, 0.0
+        at_fitted_delay = abs(amplitude + amplitude[0] * (turns - turns[0]) * half_widths[0, 0])
+        scale, doubt = scale_of_circle(fit, variance)
+        return at_fitted_delay * scale, float(abs(amplitude[0])) * doubt, 0.0
     if fit.segment.has_phase:
         diameter, doubt = _dip(amplitude, background), 0.0
     else:

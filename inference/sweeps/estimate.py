@@ -71,7 +71,7 @@ def _single(fit: PoleFit, settings: Settings) -> Estimate:
     centres, half_widths, _ = fit.unpack(shape)
     frequency = fit.segment.centre + fit.segment.half_span * centres[:, 0]
     q_loaded = frequency / (2 * fit.segment.half_span * half_widths[:, 0])
-    fraction, doubt, asymmetry = coupled_fraction(fit, shape, fit.as_complex(linear), settings)
+    fraction, doubt, asymmetry = coupled_fraction(fit, shape, fit.as_complex(linear), spread.variance, settings)
     results = np.column_stack([frequency, q_loaded, fraction])
     errors = results[1:] - results[0]
     noise, bias = errors.T @ errors / len(errors), np.diag([0, 0, doubt**2])

@@ -41,7 +41,9 @@ def with_synthetic_sweeps(
             points = {"real": values.real, "imag": values.imag} if sweep.has_phase else {"magnitude": abs(values)}
             repeats.append({**kept, "frequency_unit": "Hz", "frequency": sweep.frequency, **points})
         readings.append({**reading, "sweep": repeats if len(repeats) > 1 else repeats[0]})
-    return measurement.replace(readings=readings)
+    return measurement.replace(
+        readings=readings, truth={"q_external": 1 / (1 / true["q_loaded"] - 1 / true["q_unloaded"])}
+    )
 
 
 def _true_values(truth: Mapping[str, Any], place: str) -> dict[str, float]:

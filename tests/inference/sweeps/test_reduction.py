@@ -223,3 +223,13 @@ def test_split_cylinder_sweeps():
 def test_a_resonance_that_is_barely_there_gives_no_number():
     with pytest.raises(NoTrustworthyResult):
         real("exports/scresonators/mines_cavity_bare_no_in_seal_rt_zpin0_210427.csv", "reflection")
+
+
+def test_a_leakage_and_its_mirror_image_are_both_allowed_for():
+    # Each fits about as well as the other with another delay, and then the circles differ by twice the leakage.
+    f, leakage = axis(), 0.01
+    for sign in (1, -1):
+        values = measured(f, circuit(f, "transmission") + sign * leakage, noise=3e-4)
+        fit, with_delay = reduced(f, values), reduced(f, values, delay="8 ns")
+        assert 5 * with_delay.covariance[2, 2] ** 0.5 < fit.covariance[2, 2] ** 0.5 < 2 * leakage
+        assert abs(scores(fit)[2]) < 2
