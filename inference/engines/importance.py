@@ -15,6 +15,8 @@ from .target import Target
 
 _PILOT = 500
 _MOST_PROPOSALS_PER_DRAW = 25
+_FEWEST_POSSIBLE = 50
+_PROPOSALS_FOR_A_TAIL = 20_000
 _PARETO_LIMIT = 0.7
 _MANY_READINGS = 50
 _MOST_MODES_TO_LOOSEN = 3
@@ -160,22 +162,25 @@ def weigh(
         progress("Drawing", int(weighted.effective), int(wanted))
         missing = len(weighted.branch) * (1.1 * wanted / weighted.effective - 1)
         weighted = weighted.joined(mixture.draw(int(min(missing, room, 8 * draws)) + 1))
+    # A few proposals show little of the weights' tail, so a doubtful one is judged once more, on many.
+    missing = _PROPOSALS_FOR_A_TAIL - len(weighted.branch)
+    finite = weighted.log_weights[np.isfinite(weighted.log_weights)]
+    if missing > 0 and len(finite) >= _FEWEST_POSSIBLE and not _tail_is_safe(finite, smooth(finite)[1], draws):
+        weighted = weighted.joined(mixture.draw(missing))
     return weighted
 
 
 def resample(weighted: Weighted, draws: int, rng: np.random.Generator) -> Sample:
     """Equally weighted draws in random order, by systematic resampling."""
     possible = np.flatnonzero(np.isfinite(weighted.log_weights))
-    if len(possible) < 50:
+    if len(possible) < _FEWEST_POSSIBLE:
         failed = {"engine": "importance", "ok": False, "ess_min": 0.0}
         return Sample(weighted.points[:, :draws], weighted.branch[:draws], -np.inf, failed)
     weights, pareto_k = smooth(weighted.log_weights[possible])
     positions = (rng.random() + np.arange(draws)) / draws
     chosen = possible[np.minimum(np.searchsorted(np.cumsum(weights), positions), len(weights) - 1)]
     weights_ess, distinct = effective_size(weights), effective_size(np.bincount(chosen).astype(float))
-    # The fitted k is noisy where weights are nearly even, and there no single draw can matter.
-    nearly_even = _normalised(weighted.log_weights).max() < max(min(2e-3, 8 / draws), 4 / len(possible))
-    tail_is_safe = pareto_k < _PARETO_LIMIT or nearly_even
+    tail_is_safe = _tail_is_safe(weighted.log_weights[possible], pareto_k, draws)
     diagnostics = {
         "engine": "importance",
         "ok": bool(tail_is_safe and weights_ess > min(draws / 2, 1000)),
@@ -187,6 +192,12 @@ def resample(weighted: Weighted, draws: int, rng: np.random.Generator) -> Sample
     log_evidence = float(special.logsumexp(weighted.log_weights) - math.log(len(weighted.branch)))
     chosen = rng.permutation(chosen)
     return Sample(weighted.points[:, chosen], weighted.branch[chosen], log_evidence, diagnostics)
+
+
+def _tail_is_safe(log_weights: Array, pareto_k: float, draws: int) -> bool:
+    # The fitted k is noisy where weights are nearly even, and there no single draw can matter.
+    nearly_even = _normalised(log_weights).max() < max(min(2e-3, 8 / draws), 4 / len(log_weights))
+    return bool(pareto_k < _PARETO_LIMIT or nearly_even)
 
 
 def _normalised(log_weights: Array) -> Array:
