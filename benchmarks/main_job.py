@@ -22,16 +22,14 @@ warnings.simplefilter("ignore", FutureWarning)
 import direct_monte_carlo  # noqa: E402
 
 NAMES = ("eps_real", "mu_real", "tan_delta_e", "tan_delta_m")
-CASES = {"narrow": direct_monte_carlo.PTFE, "mori-ptfe": direct_monte_carlo.PTFE, "sharp": direct_monte_carlo.SHARP}
-# Ranges that hold no false minimum, in which chains could stick.
-NARROW = {"eps_real": [1.95, 2.15], "mu_real": [0.95, 1.05], "tan_delta_e": [0, 1e-3], "tan_delta_m": [0, 1e-3]}
+CASES = {"mori-ptfe": direct_monte_carlo.PTFE, "sharp": direct_monte_carlo.SHARP}
 DRAWS = 4400
 
 
 def measurement_of(case):
     import mori
 
-    return {"narrow": mori.ptfe().replace(unknowns=NARROW), "mori-ptfe": mori.ptfe(), "sharp": mori.sharp()}[case]
+    return mori.sharp() if case == "sharp" else mori.ptfe()
 
 
 def with_chains(draws):

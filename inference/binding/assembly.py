@@ -12,7 +12,7 @@ from ...datasets.errors import InputError
 from ...datasets.quantity import Quantity
 from ...forward_models.graph import Array, Tensor, as_float
 from .correlations import CorrelatedGroup, identity
-from .distributions import from_score
+from .distributions import Standardised, from_score
 from .records import Constraint, FreeVariable, Input, Observation, Report, Unknown
 
 
@@ -85,7 +85,9 @@ class Assembly:
 
     def normal(self, name: str, mean: float, sd: float, shape: tuple[int, ...] = ()) -> Tensor:
         with self.model:
-            rv = pm.Normal(self.unique(name), as_float(mean), as_float(sd), shape=shape)
+            rv = pm.Normal(
+                self.unique(name), as_float(mean), as_float(sd), shape=shape, transform=Standardised(mean, sd)
+            )
         self.free.append(FreeVariable(rv, "normal", (mean, sd), shape))
         return rv
 

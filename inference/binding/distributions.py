@@ -3,9 +3,28 @@
 import math
 
 import pytensor.tensor as pt
+from pymc.logprob.transforms import Transform
 
 from ...datasets.quantity import HALF_WIDTH_OVER_U, Quantity
-from ...forward_models.graph import Tensor
+from ...forward_models.graph import Tensor, as_float
+
+
+class Standardised(Transform):  # type: ignore[misc]
+    """Lets PyMC's samplers move a normal input by its score. They start with a jitter of one, a metre in SI."""
+
+    name = "standardised"
+
+    def __init__(self, mean: float, sd: float) -> None:
+        self.mean, self.sd = as_float(mean), as_float(sd)
+
+    def forward(self, value: Tensor, *_: Tensor) -> Tensor:
+        return (value - self.mean) / self.sd
+
+    def backward(self, value: Tensor, *_: Tensor) -> Tensor:
+        return self.mean + self.sd * value
+
+    def log_jac_det(self, value: Tensor, *_: Tensor) -> Tensor:
+        return pt.log(self.sd) + pt.zeros_like(value)
 
 
 def from_score(quantity: Quantity, score: Tensor) -> Tensor:

@@ -8,6 +8,7 @@ from pymc.model.transform.conditioning import remove_value_transforms
 from scipy import integrate, stats
 
 from cavitybayes.datasets import Measurement, load
+from cavitybayes.forward_models import evaluate
 from cavitybayes.inference import Key, build_model, infer, simulate
 from cavitybayes.inference.binding import assemble
 from cavitybayes.inference.engines import importance, pareto, truncated
@@ -237,3 +238,13 @@ def test_a_steady_ridge_follows_the_crest_of_a_long_series():
     size, gain = target.values(ridge.draw(1500, rng)[0])
     assert gain.std() > 0.015
     assert np.std(size * gain) < 2 * 1e-3 / 2000**0.5
+
+
+def test_pymcs_own_samplers_see_each_input_as_its_score():
+    model = build_model(load("mori-yig"))
+    radius = model.named_vars["radius"]
+    transform = model.rvs_to_transforms[radius]
+    assert evaluate(transform.backward(1.0)) == pytest.approx(24.22e-3)
+    assert evaluate(transform.forward(24.18e-3)) == pytest.approx(-1)
+    density = model.logp(vars=[radius], jacobian=True)
+    assert evaluate(density, {model.rvs_to_values[radius]: 0.5}) == pytest.approx(stats.norm.logpdf(0.5))
