@@ -11,13 +11,13 @@ os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 CAVITYBAYES = [sys.executable, "-m", "cavitybayes.cli"]
 
 
-def seconds(work, repeats=3):
-    """The median wall time of a call."""
+def seconds(work, repeats=3, clock=time.perf_counter):
+    """The median time of a call; by default, its wall time."""
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = clock()
         work()
-        times.append(time.perf_counter() - start)
+        times.append(clock() - start)
     return statistics.median(times)
 
 

@@ -1,7 +1,6 @@
 """The CPU time after import to read and fit a sweep: beside scikit-rf's `Qfactor`, and as the points grow."""
 
 import os
-import statistics
 import tempfile
 import time
 import tracemalloc
@@ -11,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import skrf
-from measuring import show
+from measuring import seconds, show
 from scipy.io import loadmat
 
 from cavitybayes.datasets import InputError, Measurement
@@ -21,15 +20,7 @@ from cavitybayes.inference import infer
 REFERENCE = Path(os.environ.get("CAVITYBAYES_REFERENCE", Path(__file__).resolve().parents[2] / "shared"))
 REAL = {"empty_TE011_run0.mat": "10.04 GHz", "ptfe_TE011_run1.mat": "9.66 GHz"}
 FREQUENCY, Q_LOADED = 5e9, 5000
-
-
-def cpu_seconds(work, repeats=3):
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return statistics.median(times)
+cpu_seconds = partial(seconds, clock=time.process_time)
 
 
 def megabytes(work):
