@@ -8,11 +8,11 @@ from measuring import seconds, show
 
 from cavitybayes.datasets import load, loads, template
 from cavitybayes.inference import infer, simulate
-from cavitybayes.inference.analysis.budget import budgets
-from cavitybayes.inference.binding import assemble
-from cavitybayes.inference.methods import method_names, method_of
-from cavitybayes.inference.planning import plan
-from cavitybayes.inference.run import fit_model
+from cavitybayes.inference.fitting.analysis.budget import budgets
+from cavitybayes.inference.fitting.posterior import fit_model
+from cavitybayes.inference.job.binding import assemble
+from cavitybayes.inference.job.lookup import method_names, method_of
+from cavitybayes.inference.workflows.planning import plan
 
 SIMULATIONS = 200
 

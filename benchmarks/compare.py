@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from measuring import CAVITYBAYES, process, show
 
-from cavitybayes.inference.comparison.consensus import Errors, prior_median, sample_consensus
+from cavitybayes.inference.workflows.comparison.consensus import Errors, prior_median, sample_consensus
 
 PCB28 = """label,value,u,dof
 IRMM,34.30,1.03,60

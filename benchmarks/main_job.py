@@ -58,10 +58,10 @@ def ensemble(measurement):
     """emcee on our own batched density, from our own mode: the best start that it could have."""
     import emcee
 
-    from cavitybayes.inference.binding import assemble
-    from cavitybayes.inference.engines.search import explore
-    from cavitybayes.inference.engines.target import Target
-    from cavitybayes.inference.methods import method_of
+    from cavitybayes.inference.fitting.engines.search import explore
+    from cavitybayes.inference.fitting.engines.target import Target
+    from cavitybayes.inference.job.binding import assemble
+    from cavitybayes.inference.job.lookup import method_of
 
     target, rng = Target(assemble(measurement, method_of(measurement))), np.random.default_rng(1)
     mode = explore(target, rng).modes[0]
@@ -115,11 +115,11 @@ def race(case):
 
 
 def against_numpy():
-    from cavitybayes.inference.binding import assemble
-    from cavitybayes.inference.engines.search import explore
-    from cavitybayes.inference.engines.target import Target
-    from cavitybayes.inference.engines.views import sample_views
-    from cavitybayes.inference.methods import method_of
+    from cavitybayes.inference.fitting.engines.search import explore
+    from cavitybayes.inference.fitting.engines.target import Target
+    from cavitybayes.inference.fitting.engines.views import sample_views
+    from cavitybayes.inference.job.binding import assemble
+    from cavitybayes.inference.job.lookup import method_of
 
     from cavitybayes.datasets import load  # isort: skip
 

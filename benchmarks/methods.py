@@ -12,7 +12,7 @@ warnings.simplefilter("ignore", FutureWarning)
 
 from cavitybayes.datasets import bundled, load, loads, template  # noqa: E402
 from cavitybayes.inference import infer  # noqa: E402
-from cavitybayes.inference.methods import method_names  # noqa: E402
+from cavitybayes.inference.job.lookup import method_names  # noqa: E402
 
 if __name__ == "__main__":
     call = partial(infer, load("mori-yig"))

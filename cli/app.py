@@ -47,7 +47,7 @@ def main(arguments: list[str] | None = None) -> None:
     except InputError as error:
         _fail(error, BAD_INPUT)
     except RuntimeError as error:
-        from ..inference.errors import NoTrustworthyResult
+        from ..inference.model.errors import NoTrustworthyResult
 
         if not isinstance(error, NoTrustworthyResult):
             raise

@@ -27,7 +27,7 @@ def given(**options: Any) -> dict[str, Any]:
 
 def results_of(sources: Sequence[str], **options: Any) -> list[Any]:
     """Each source's result. A saved one is not sampled again, so it must already have the interval asked for."""
-    from ..inference.storage import result_of
+    from ..inference.job.storage import result_of
 
     results = []
     for source in sources:
@@ -40,7 +40,7 @@ def results_of(sources: Sequence[str], **options: Any) -> list[Any]:
 
 def has_values(sources: Sequence[str]) -> bool:
     """Whether any source is a table of values, which can only be compared."""
-    from ..inference.comparison.tables import SUFFIXES
+    from ..inference.workflows.comparison.tables import SUFFIXES
 
     return any(Path(source).suffix.lower() in SUFFIXES for source in sources)
 

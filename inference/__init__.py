@@ -1,17 +1,22 @@
-"""From a measurement to a result with credible intervals, budgets and verdicts."""
+"""From a measurement to a result with credible intervals, budgets and verdicts.
+
+Each folder is a layer, and imports only those after it: workflows, job, methods, reductions, fitting, model.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .binding import Key, Method, Readings, Scope, Section
-from .errors import NoTrustworthyResult
-from .result import Result
-from .run import build_model, infer
+from .job.result import Result
+from .job.run import build_model, infer
+from .model import Key, Method, Readings, Scope, Section
+from .model.errors import NoTrustworthyResult
 
 if TYPE_CHECKING:
-    from .batches import Batch, batch
-    from .calibration import Calibration, calibrate
-    from .comparison import (
+    from .job.equation import Equation
+    from .job.storage import load_result, provenance, save
+    from .workflows.batches import Batch, batch
+    from .workflows.calibration import Calibration, calibrate
+    from .workflows.comparison import (
         Comparison,
         ModelComparison,
         build_joint_model,
@@ -20,10 +25,8 @@ if TYPE_CHECKING:
         infer_jointly,
         misfits,
     )
-    from .equation import Equation
-    from .planning import Plan, plan, rank
-    from .simulation import simulate
-    from .storage import load_result, provenance, save
+    from .workflows.planning import Plan, plan, rank
+    from .workflows.simulation import simulate
 
 __all__ = [
     "Batch",
@@ -58,9 +61,11 @@ __all__ = [
 
 # The main job does not wait for these to load.
 _ON_DEMAND = {
-    "batches": ("Batch", "batch"),
-    "calibration": ("Calibration", "calibrate"),
-    "comparison": (
+    "job.equation": ("Equation",),
+    "job.storage": ("load_result", "provenance", "save"),
+    "workflows.batches": ("Batch", "batch"),
+    "workflows.calibration": ("Calibration", "calibrate"),
+    "workflows.comparison": (
         "Comparison",
         "ModelComparison",
         "build_joint_model",
@@ -69,10 +74,8 @@ _ON_DEMAND = {
         "infer_jointly",
         "misfits",
     ),
-    "equation": ("Equation",),
-    "planning": ("Plan", "plan", "rank"),
-    "simulation": ("simulate",),
-    "storage": ("load_result", "provenance", "save"),
+    "workflows.planning": ("Plan", "plan", "rank"),
+    "workflows.simulation": ("simulate",),
 }
 
 

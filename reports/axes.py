@@ -10,7 +10,7 @@ from ..datasets.errors import InputError
 from ..datasets.notation import read
 from ..datasets.units import conversion
 from ..forward_models.graph import Array
-from ..inference.result import Result
+from ..inference.job.result import Result
 
 MOST_CURVES = 4
 

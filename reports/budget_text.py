@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from ..datasets.units import conversion
-from ..inference.analysis.budget import BudgetRow, BudgetTotal
-from ..inference.result import Result
+from ..inference.fitting.analysis.budget import BudgetRow, BudgetTotal
+from ..inference.job.result import Result
 from .rounding import rounding_for
 from .symbols import symbol
 from .text import columns, paragraph

@@ -1,6 +1,6 @@
 """A coverage check as plain text."""
 
-from ..inference.calibration import Calibration
+from ..inference.workflows.calibration import Calibration
 from .symbols import symbol
 from .terminal import columns, paragraph, printable
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from ..inference.analysis.summary import Summary
-from ..inference.comparison import Comparison, ModelComparison
-from ..inference.comparison.records import Candidate
-from ..inference.result import Result
+from ..inference.fitting.analysis.summary import Summary
+from ..inference.job.result import Result
+from ..inference.workflows.comparison import Comparison, ModelComparison
+from ..inference.workflows.comparison.records import Candidate
 from .rounding import rounding_for, upper_limit
 from .symbols import in_display_units, symbol
 from .terminal import describe, interval, plus_minus

@@ -6,8 +6,8 @@ from dataclasses import replace
 from decimal import Decimal
 
 from ..datasets.units import conversion
-from ..inference.papers import VERDICTS, Case, Finding
-from ..inference.papers.review import HAND_ACCURACY
+from ..inference.workflows.papers import VERDICTS, Case, Finding
+from ..inference.workflows.papers.review import HAND_ACCURACY
 from .rounding import rounding_for
 from .spans import percent, text, with_unit
 from .tables import markup, numbers, write

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ..datasets.units import conversion
-from ..inference.planning import Candidate, Curve, Forecast, Plan, Requirement
+from ..inference.workflows.planning import Candidate, Curve, Forecast, Plan, Requirement
 from .budget_text import percent
 from .rounding import rounding_for
 from .symbols import symbol

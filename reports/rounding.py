@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal
 
-from ..inference.analysis.summary import Summary
+from ..inference.fitting.analysis.summary import Summary
 
 _WIDE = Context(prec=700)
 

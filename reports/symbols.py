@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from ..datasets.units import conversion
-from ..inference.analysis.summary import Summary
+from ..inference.fitting.analysis.summary import Summary
 from .spans import Text, math, plain, text
 
 # A space before a subscript's word shows in plain text alone.

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from ..inference.analysis.summary import Summary
-from ..inference.result import Result
+from ..inference.fitting.analysis.summary import Summary
+from ..inference.job.result import Result
 from .budget_text import describe_budgets
 from .rounding import is_lopsided, rounding_for, rounding_of, upper_limit
 from .symbols import in_display_units, symbol

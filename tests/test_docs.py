@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from cavitybayes.inference.methods import method_names
+from cavitybayes.inference.job.lookup import method_names
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

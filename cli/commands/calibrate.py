@@ -27,7 +27,7 @@ def command(
         check_writable(plot)
     with progress_bar() as progress:
         from ...inference import NoTrustworthyResult, calibrate
-        from ...inference.methods import method_names
+        from ...inference.job.lookup import method_names
         from ...reports.calibration_text import describe_calibration
 
         calibration = calibrate(

@@ -32,8 +32,9 @@ def command(
     if save and not joint:
         raise InputError("--save stores the joint result. Add --joint, or keep the comparison with --json.")
     with progress_bar() as progress:
-        from ...inference import NoTrustworthyResult, storage
-        from ...inference.comparison import Comparison, ModelComparison, compare, compare_models
+        from ...inference import NoTrustworthyResult
+        from ...inference.job import storage
+        from ...inference.workflows.comparison import Comparison, ModelComparison, compare, compare_models
         from ...reports.comparison_text import describe_comparison
 
         if save:

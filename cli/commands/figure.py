@@ -59,7 +59,7 @@ def _drawings(sources: list[str], kind: str | None, names: list[str], options: d
     from ...reports.figures import catalogue
 
     if kind == "forest" or (kind is None and (len(sources) > 1 or has_values(sources))):
-        from ...inference.comparison import compare
+        from ...inference.workflows.comparison import compare
 
         if len(names) > 1 or "interval" in options:
             raise InputError("A forest plot shows one quantity, with equal-tailed intervals. Drop the other options.")
@@ -69,8 +69,8 @@ def _drawings(sources: list[str], kind: str | None, names: list[str], options: d
         raise InputError(f"--kind {kind} takes one source{' and one quantity' * (kind == 'plan')}. Drop the others.")
     subject: Any
     if kind == "plan":
-        from ...inference.planning import plan
-        from ...inference.storage import is_saved, load_result
+        from ...inference.job.storage import is_saved, load_result
+        from ...inference.workflows.planning import plan
 
         measurement = load_result(sources[0]).measurement if is_saved(sources[0]) else load(sources[0])
         subject = plan(measurement, *names, progress=options["progress"])

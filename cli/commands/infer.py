@@ -63,7 +63,7 @@ def command(
         except (InputError, NoTrustworthyResult) as error:
             raise (type(error)(_in_options(str(error))) if sweep else error) from None
     if save:
-        from ...inference import storage
+        from ...inference.job import storage
 
         storage.save(result, save)
     if report:

@@ -5,7 +5,7 @@ import typer
 
 def command(name: Annotated[str | None, typer.Argument(help="A method whose keys to list.")] = None) -> None:
     """List the measurement methods, or the keys of one."""
-    from ...inference.methods import method_named, method_names
+    from ...inference.job.lookup import method_named, method_names
     from ...reports.terminal import columns
 
     if name is None:

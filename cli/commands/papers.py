@@ -31,8 +31,8 @@ def command(
     if output:
         check_writable(output)
     with progress_bar() as progress:
-        from ...inference.papers import review
-        from ...inference.result import JSON_FORMAT
+        from ...inference.job.result import JSON_FORMAT
+        from ...inference.workflows.papers import review
         from ...reports.papers import papers_report
         from ...reports.tables import check_choices
 

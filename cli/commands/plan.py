@@ -34,8 +34,8 @@ def command(
         raise InputError("--vary: one input is named twice. Remove one mention.")
     ranges = dict(varied) if vary else None
     with progress_bar() as progress:
-        from ...inference.planning import plan, rank
-        from ...inference.result import JSON_FORMAT, plain
+        from ...inference.job.result import JSON_FORMAT, plain
+        from ...inference.workflows.planning import plan, rank
         from ...reports.plan_text import describe_plan, describe_ranking
 
         options: dict[str, Any] = {"min_q": min_q, "prob": prob, "progress": progress}

@@ -49,7 +49,7 @@ def command(
     if output:
         check_output(output, sources)
     with progress_bar() as progress:
-        from ...inference.comparison import compare
+        from ...inference.workflows.comparison import compare
         from ...reports.tables import check_choices, table
 
         contents = content or ["comparison" if has_values(sources) else "results"]

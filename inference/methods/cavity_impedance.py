@@ -9,7 +9,8 @@ from ...forward_models import cavity_impedance as physics
 from ...forward_models.cavity_impedance import LossyLayer
 from ...forward_models.complex_pair import Complex
 from ...forward_models.graph import Tensor
-from ..binding import Key, Readings, Scope, Section, waveguide
+from ..model import Key, Readings, Scope, Section
+from .shared import waveguide
 
 name = "cavity-impedance"
 summary = "Complex ε and μ of a lossy plate from its impedance in a plunger cavity (Mori 1972)"

@@ -8,9 +8,9 @@ import pytensor.tensor as pt
 from ...datasets.errors import InputError
 from ...forward_models import coupled_cavity as physics
 from ...forward_models.graph import Tensor, as_float
-from ..binding import Key, Readings, Scope, Section
-from ..binding.q_readings import EQUAL_PORTS, PORT_KEYS, check_passive, has_q
-from ..binding.section import stack
+from ..model import Key, Readings, Scope, Section
+from ..model.section import stack
+from .shared.q_readings import EQUAL_PORTS, PORT_KEYS, check_passive, has_q
 
 name = "coupled-cavity"
 summary = "Loaded, unloaded and external Qs from transmission, reflection or VSWR (Shimoda 1948)"

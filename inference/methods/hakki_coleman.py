@@ -4,8 +4,9 @@ import pytensor.tensor as pt
 
 from ...forward_models import hakki_coleman as physics
 from ...forward_models.loss_partition import inverse_q
-from ..binding import Key, Scope, Section, ambient, fixture, walls
-from ..binding.q_readings import has_q, observe_q
+from ..model import Key, Scope, Section
+from .shared import ambient, fixture, walls
+from .shared.q_readings import has_q, observe_q
 
 name = "hakki-coleman"
 summary = "ε of a low-loss rod between two metal plates, in a TE01n mode"

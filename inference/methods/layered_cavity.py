@@ -10,9 +10,10 @@ from ...forward_models import guides
 from ...forward_models import layered_cavity as physics
 from ...forward_models.graph import Tensor, as_float
 from ...forward_models.layered_cavity import Layer
-from ..binding import Key, Readings, Scope, Section, ambient, material, walls, waveguide
-from ..binding.q_readings import Q_KEYS, has_q, observe_q
-from ..binding.section import stack
+from ..model import Key, Readings, Scope, Section
+from ..model.section import stack
+from .shared import ambient, material, walls, waveguide
+from .shared.q_readings import Q_KEYS, has_q, observe_q
 
 name = "layered-cavity"
 summary = "ε and μ of a plate in a TE01n cylinder or TE10n rectangular cavity (Mori 1972)"

@@ -4,10 +4,10 @@ import re
 from collections.abc import Mapping
 
 from ...forward_models.loss_partition import inverse_q
-from ..binding import Key, Scope, Section
-from ..binding.material import loss_tangent
-from ..binding.q_readings import Q_KEYS, has_q, observe_q
-from ..binding.section import stack
+from ..model import Key, Scope, Section
+from ..model.section import stack
+from .shared.material import loss_tangent
+from .shared.q_readings import Q_KEYS, has_q, observe_q
 
 name = "loss-partition"
 summary = "Loss tangents from Qs and filling factors, as from a paper or a field solver"

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...datasets.measurement import Measurement
 from ...forward_models.graph import Tensor
-from ..binding import Key, Readings, Scope
+from ..model import Key, Readings, Scope
 
 name = "resonance"
 summary = "Frequency and loaded, unloaded and external Q from a transmission, reflection or notch sweep"
@@ -56,7 +56,7 @@ def simulate(
     measurement: Measurement, truth: Mapping[str, Any], rng: np.random.Generator, spread: float
 ) -> Measurement:
     """The measurement with a synthetic sweep at the frequencies of each real one."""
-    from ..sweeps.synthetic import with_synthetic_sweeps
+    from ..reductions.frequency.synthetic import with_synthetic_sweeps
 
     return with_synthetic_sweeps(measurement, truth, rng, spread)
 

@@ -9,8 +9,9 @@ from ...forward_models import guides
 from ...forward_models import split_cylinder as physics
 from ...forward_models.graph import Tensor
 from ...forward_models.loss_partition import inverse_q
-from ..binding import Key, Readings, Scope, Section, ambient, fixture, walls
-from ..binding.q_readings import has_q, observe_q
+from ..model import Key, Readings, Scope, Section
+from .shared import ambient, fixture, walls
+from .shared.q_readings import has_q, observe_q
 
 name = "split-cylinder"
 summary = "ε of a sheet between the halves of a TE01n cylinder, by mode matching"

@@ -7,9 +7,10 @@ import numpy as np
 from ...forward_models import tm010_rod as physics
 from ...forward_models.graph import Tensor
 from ...forward_models.tm010_rod import Shell
-from ..binding import Key, Readings, Scope, Section, ambient, fixture, material, walls
-from ..binding.q_readings import has_q, observe_q
-from ..binding.section import stack
+from ..model import Key, Readings, Scope, Section
+from ..model.section import stack
+from .shared import ambient, fixture, material, walls
+from .shared.q_readings import has_q, observe_q
 
 name = "tm010-rod"
 summary = "ε of a rod, or a liquid in a tube, in a TM010 cavity: exact, at any loss"

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from ...inference.comparison.records import Comparison
-from ...inference.result import Result
+from ...inference.job.result import Result
+from ...inference.workflows.comparison.records import Comparison
 from ..spans import Text, percent, plain, text
 from ..symbols import in_display_units, typeset
 from ..tables.budgets import source_name

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from matplotlib.figure import Figure
 
-from ...inference.comparison.records import Comparison
-from ...inference.result import Result
+from ...inference.job.result import Result
+from ...inference.workflows.comparison.records import Comparison
 from ..spans import Text, percent, text
 from ..symbols import typeset
 from ..tables.model import Style
@@ -18,7 +18,7 @@ from .planning import planning_curve
 from .style import COLUMN
 
 if TYPE_CHECKING:
-    from ...inference.planning import Plan
+    from ...inference.workflows.planning import Plan
 
 KINDS = ("posterior", "joint", "susceptibility", "curve", "sweep", "circle", "predictive", "budget", "forest", "plan")
 

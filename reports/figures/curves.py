@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ...datasets.errors import InputError
-from ...inference.result import Result
+from ...inference.job.result import Result
 from ..axes import axis_of, can_join, commonest_condition, dim_of, groups_of
 from ..spans import Text, percent, text
 from ..symbols import typeset

@@ -11,8 +11,8 @@ from matplotlib.ticker import MaxNLocator
 
 from ...datasets.errors import InputError
 from ...forward_models.graph import Array
-from ...inference.analysis.density import predictive_band
-from ...inference.result import Result
+from ...inference.fitting.analysis.density import predictive_band
+from ...inference.job.result import Result
 from ..axes import Axis, axis_of, can_join, groups_of, users_unit
 from ..spans import Text, percent, text, with_unit
 from ..symbols import typeset

@@ -11,7 +11,7 @@ from ..symbols import in_words, typeset
 from .style import BLUE, GREY, VERMILION, check_name, finish, in_unit, label, new_axes
 
 if TYPE_CHECKING:
-    from ...inference.planning import Plan
+    from ...inference.workflows.planning import Plan
 
 
 def planning_curve(plan: "Plan", ax: Axes | None = None, *, input: str | None = None) -> Axes:

@@ -9,9 +9,9 @@ from matplotlib.patches import Polygon
 
 from ...datasets.errors import InputError
 from ...forward_models.graph import Array
-from ...inference.analysis.density import density, regions
-from ...inference.analysis.summary import Summary, element_names
-from ...inference.result import Result
+from ...inference.fitting.analysis.density import density, regions
+from ...inference.fitting.analysis.summary import Summary, element_names
+from ...inference.job.result import Result
 from ..rounding import is_lopsided
 from ..spans import percent
 from .style import BLUE, GREY, PALE, SKY, VERMILION, check_name, draws_of, finish, in_unit, new_axes, quantity_label

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...datasets.writing import AnyPath
-from ...inference.calibration import RANK_BINS, Calibration
+from ...inference.workflows.calibration import RANK_BINS, Calibration
 from .style import BLUE, COLUMN, GREY, SKY, check_name, finish, new_axes, quantity_label, save_figure
 
 _MOST_PANELS = 12

@@ -17,7 +17,7 @@ from ...datasets.errors import InputError, suggest
 from ...datasets.units import conversion
 from ...datasets.writing import AnyPath, write_atomically
 from ...forward_models.graph import Array
-from ...inference.result import Result
+from ...inference.job.result import Result
 from ..spans import Text, plain, runs, tex_math, text, with_unit
 from ..symbols import typeset
 

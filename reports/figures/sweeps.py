@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 
 from ...datasets.errors import InputError
 from ...forward_models.graph import Array
-from ...inference.analysis.density import scatter
-from ...inference.result import Result
+from ...inference.fitting.analysis.density import scatter
+from ...inference.job.result import Result
 from ..axes import axis_of
 from ..spans import percent
 from .data import axis_label, draw_points, new_stacked_axes

@@ -11,8 +11,8 @@ from markupsafe import Markup
 
 from ...datasets.errors import InputError
 from ...datasets.writing import AnyPath, check_writable, write_atomically
-from ...inference.result import Result
-from ...inference.storage import provenance
+from ...inference.job.result import Result
+from ...inference.job.storage import provenance
 from ..references import method_reference, software_bibtex
 from ..spans import plain, text
 from ..symbols import typeset

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ...inference.result import Result
-from ...inference.storage import Provenance
+from ...inference.job.result import Result
+from ...inference.job.storage import Provenance
 from ..references import method_reference
 from ..spans import Text, listed, percent, text
 from ..symbols import typeset

@@ -6,8 +6,8 @@ from importlib.util import find_spec
 from typing import Any, get_args
 
 from ...datasets.errors import InputError, suggest
-from ...inference.comparison.records import Comparison, ModelComparison
-from ...inference.result import Result
+from ...inference.job.result import Result
+from ...inference.workflows.comparison.records import Comparison, ModelComparison
 from ..spans import text
 from . import latex, markup, spreadsheets
 from .budgets import budget_tables, correlation_tables

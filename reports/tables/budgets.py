@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from ...datasets.errors import InputError
 from ...datasets.units import conversion
-from ...inference.analysis.budget import BudgetRow, BudgetTotal
-from ...inference.result import Result
+from ...inference.fitting.analysis.budget import BudgetRow, BudgetTotal
+from ...inference.job.result import Result
 from ..budget_text import CLOSING, stated_unit
 from ..rounding import rounding_for
 from ..spans import Text, math, percent, text, unit_text

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from ...inference.analysis.summary import Summary
-from ...inference.comparison.records import Comparison, ModelComparison
+from ...inference.fitting.analysis.summary import Summary
+from ...inference.workflows.comparison.records import Comparison, ModelComparison
 from ..spans import Text, listed, percent, text, unit_text
 from ..symbols import typeset
 from . import numbers

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from ...datasets.errors import InputError, suggest
-from ...inference.analysis.summary import Summary
-from ...inference.result import Result
+from ...inference.fitting.analysis.summary import Summary
+from ...inference.job.result import Result
 from ..rounding import is_lopsided, rounding_of
 from ..spans import Text, listed, math, percent, plain, text
 from ..symbols import in_display_units, in_words

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from ...inference.analysis.summary import Summary
-from ...inference.result import Result
+from ...inference.fitting.analysis.summary import Summary
+from ...inference.job.result import Result
 from ..axes import axis_of, conditions_of, dim_of
 from ..spans import Text, percent, text, unit_text, with_unit
 from ..symbols import symbol, typeset

@@ -6,7 +6,7 @@ from importlib.resources import files
 import pytest
 
 from cavitybayes.datasets import bundled, dumps, load, loads
-from cavitybayes.inference.methods import method_names
+from cavitybayes.inference.job.lookup import method_names
 
 YIG = (files("cavitybayes.datasets") / "bundled/mori-yig.toml").read_text(encoding="utf-8")
 

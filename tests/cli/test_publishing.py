@@ -1,7 +1,7 @@
 import pytest
 from publishing import result, untrustworthy
 
-from cavitybayes.inference.storage import save
+from cavitybayes.inference.job.storage import save
 from cavitybayes.reports import table
 
 

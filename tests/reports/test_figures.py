@@ -7,9 +7,9 @@ from matplotlib.path import Path
 from publishing import AWKWARD, ambiguous, awkward, result, untrustworthy
 
 from cavitybayes.datasets import InputError
-from cavitybayes.inference.comparison import compare
-from cavitybayes.inference.planning import Plan
-from cavitybayes.inference.planning.records import Curve, Forecast
+from cavitybayes.inference.workflows.comparison import compare
+from cavitybayes.inference.workflows.planning import Plan
+from cavitybayes.inference.workflows.planning.records import Curve, Forecast
 from cavitybayes.reports import figures
 from cavitybayes.reports.figures.catalogue import result_drawings
 from cavitybayes.reports.figures.style import label

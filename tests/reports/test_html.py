@@ -6,7 +6,7 @@ import pytest
 from publishing import AWKWARD, awkward, result, run_program, untrustworthy
 
 from cavitybayes.datasets import InputError
-from cavitybayes.inference.methods import method_of
+from cavitybayes.inference.job.lookup import method_of
 from cavitybayes.reports.html import write_report
 from cavitybayes.reports.references import _BY_METHOD
 

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cavitybayes.datasets.notation import read
-from cavitybayes.inference.analysis.summary import Summary
+from cavitybayes.inference.fitting.analysis.summary import Summary
 from cavitybayes.reports.rounding import is_lopsided, rounding_for, rounding_of, upper_limit
 from cavitybayes.reports.spans import plain, tex_math
 from cavitybayes.reports.symbols import SYMBOLS, in_display_units, in_words, symbol, typeset

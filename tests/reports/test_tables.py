@@ -13,8 +13,8 @@ from markdown_it import MarkdownIt
 from publishing import AWKWARD, ambiguous, awkward, result, run_program, untrustworthy
 
 from cavitybayes.datasets import InputError
-from cavitybayes.inference.analysis.summary import Summary
-from cavitybayes.inference.comparison import compare
+from cavitybayes.inference.fitting.analysis.summary import Summary
+from cavitybayes.inference.workflows.comparison import compare
 from cavitybayes.reports import table
 
 EVERYTHING = ["results", "budget", "correlations"]

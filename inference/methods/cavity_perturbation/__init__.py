@@ -7,9 +7,10 @@ import pytensor.tensor as pt
 from ....forward_models import cavity_perturbation as physics
 from ....forward_models.complex_pair import Complex
 from ....forward_models.graph import Tensor
-from ...binding import Key, Readings, Scope, Section, ambient, fixture, material, waveguide
-from ...binding.q_readings import has_q, observe_q
-from ...binding.section import stack
+from ...model import Key, Readings, Scope, Section
+from ...model.section import stack
+from ..shared import ambient, fixture, material, waveguide
+from ..shared.q_readings import has_q, observe_q
 from . import geometry
 
 name = "cavity-perturbation"

@@ -5,7 +5,8 @@ from dataclasses import replace
 from ....forward_models import cavity_perturbation as physics
 from ....forward_models import guides, tm010_rod
 from ....forward_models.graph import Tensor
-from ...binding import Key, Scope, Section, waveguide
+from ...model import Key, Scope, Section
+from ..shared import waveguide
 
 KEYS = {
     "mode": Key("the cavity's mode", choices=("TE10n", "TM010", "TE01n")),

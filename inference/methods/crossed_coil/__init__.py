@@ -9,8 +9,9 @@ from ....forward_models import crossed_coil as physics
 from ....forward_models import ferrite as magnetics
 from ....forward_models.complex_pair import Complex
 from ....forward_models.graph import Tensor
-from ...binding import Key, Readings, Scope, ferrite
-from ...binding.waveguide import at_stated_values
+from ...model import Key, Readings, Scope
+from ..shared import ferrite
+from ..shared.waveguide import at_stated_values
 from .circuit import CIRCUIT_KEYS, response, stages_of
 from .prediction import PREDICT_KEYS, predict
 

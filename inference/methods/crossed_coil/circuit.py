@@ -3,7 +3,8 @@
 from ....forward_models import crossed_coil as physics
 from ....forward_models.ferrite import Ferrite
 from ....forward_models.graph import Tensor
-from ...binding import Key, Readings, Scope, Section, ferrite
+from ...model import Key, Readings, Scope, Section
+from ..shared import ferrite
 
 _STAGE_KEYS = {
     "shunt_inductance": Key("L₁, the coil across the line, without the ferrite", "H"),

@@ -6,7 +6,7 @@ import pytensor.tensor as pt
 from ....forward_models import crossed_coil as physics
 from ....forward_models.ferrite import Ferrite
 from ....forward_models.graph import Tensor, as_float
-from ...binding import Key, Scope, Section
+from ...model import Key, Scope, Section
 from .circuit import response
 
 PREDICT_KEYS = {

@@ -1,12 +1,20 @@
 """Field-swept ferromagnetic resonance: one line, or Kittel's relations over several frequencies."""
 
-from ....forward_models.fmr_sweep import GEOMETRIES
-from ...binding import Key, Scope, ferrite
-from . import kittel, line
-from .sweep import SWEEP_KEYS, read_sweep
-from .synthetic import simulate
+from collections.abc import Mapping
+from typing import Any
 
-__all__ = ["bind", "keys", "name", "simulate", "summary"]
+import numpy as np
+
+from ....datasets.measurement import Measurement
+from ....forward_models.fmr_sweep import GEOMETRIES
+from ...model import Assembly, Key, Scope
+from ...model.section import Source
+from ...reductions.field import line
+from ...reductions.field.sweep import SWEEP_KEYS, has_sweep, read_sweep
+from ...reductions.tables import expand_tables
+from ..shared import ferrite
+from . import kittel
+from .synthetic import with_synthetic_sweeps
 
 name = "fmr-sweep"
 summary = "resonance field and ΔH from a field sweep; g, effective magnetisation and damping from several frequencies"
@@ -30,3 +38,11 @@ def bind(scope: Scope) -> None:
         readings[0].nominal("frequency", 0.0)
         scope.choice("geometry", "sphere")
         line.bind(scope, read_sweep(readings[0]), readings[0].input("field_scale", 1.0), readings[0])
+
+
+def simulate(
+    measurement: Measurement, truth: Mapping[str, Any], rng: np.random.Generator, spread: float
+) -> Measurement | None:
+    """Synthetic sweeps. Readings that are plain numbers are simulated as in any method."""
+    scope = Scope(Source(expand_tables(measurement, keys), Assembly()), keys)
+    return with_synthetic_sweeps(scope, truth, rng, spread) if scope.readings.where(has_sweep) else None

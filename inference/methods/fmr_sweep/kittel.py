@@ -8,9 +8,10 @@ import pytensor.tensor as pt
 from ....forward_models import fmr_sweep as physics
 from ....forward_models.ferrite import Ferrite, resonance_field
 from ....forward_models.graph import Tensor
-from ...binding import Readings, Scope, Section, ferrite
-from .reduction import reduce_sweep
-from .sweep import has_sweep, read_sweep
+from ...model import Readings, Scope, Section
+from ...reductions.field.reduction import reduce_sweep
+from ...reductions.field.sweep import has_sweep, read_sweep
+from ..shared import ferrite
 
 _WIDTH_KEYS = ("linewidth", "linewidth_peak_to_peak")
 _PARAMETERS = {"g_factor", "effective_magnetisation", "anisotropy_field", "damping", "linewidth_zero"}

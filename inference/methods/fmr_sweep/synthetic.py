@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from math import cos, sin, sqrt
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -15,11 +14,9 @@ from ....forward_models import evaluate
 from ....forward_models import fmr_sweep as physics
 from ....forward_models.ferrite import Ferrite, resonance_field
 from ....forward_models.graph import Array
-from ...binding import Assembly, Scope, Section
-from ...binding.build import prepare
-from ...binding.section import Source
+from ...model import Scope, Section
+from ...reductions.field.sweep import has_sweep, read_sweep
 from . import kittel
-from .sweep import has_sweep, read_sweep
 
 _TRUTH_UNITS = {
     **dict.fromkeys(["resonance_field", "linewidth", "effective_magnetisation"], "A/m"),
@@ -31,18 +28,11 @@ _DEFAULTS = {"anisotropy_field": 0.0, "mixing_angle": 0.0, "noise": 0.02, "noise
 _FILE_KEYS = ("sweep", "field_column", "signal_column", "field_unit")
 
 
-def simulate(
-    measurement: Measurement, truth: Mapping[str, Any], rng: np.random.Generator, spread: float
+def with_synthetic_sweeps(
+    scope: Scope, truth: Mapping[str, Any], rng: np.random.Generator, spread: float
 ) -> Measurement:
     """`noise` in `truth` is the sd over the absorption's peak, and `noise_correlation` is between neighbours."""
-    from ...simulation import Simulator  # which imports the methods
-    from . import bind, keys, name, summary
-
-    method: Any = SimpleNamespace(name=name, summary=summary, keys=keys, bind=bind)
-    measurement = prepare(measurement, method)
-    scope = Scope(Source(measurement, Assembly()), keys)
-    if not scope.readings.where(has_sweep):
-        return Simulator(measurement, method).run(truth, rng, spread)[0]
+    measurement = scope.measurement
     true = _Truth(scope, truth, rng, spread)
     readings = [_synthetic_reading(scope, reading, true) for reading in scope.readings]
     setup, inputs = (_without_files(table) for table in (measurement.setup, measurement.inputs))

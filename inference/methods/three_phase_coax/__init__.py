@@ -6,8 +6,9 @@ from ....forward_models import ferrite as magnetics
 from ....forward_models import three_phase_coax as physics
 from ....forward_models.complex_pair import Complex
 from ....forward_models.graph import Tensor
-from ...binding import Key, Readings, Scope, ferrite
-from ...binding.q_readings import Q_KEYS, has_q, observe_q
+from ...model import Key, Readings, Scope
+from ..shared import ferrite
+from ..shared.q_readings import Q_KEYS, has_q, observe_q
 from .fixture import FIXTURE_KEYS, frequency_and_filling
 from .pointwise import perturbations
 

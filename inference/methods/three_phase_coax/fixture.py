@@ -6,9 +6,9 @@ import numpy as np
 
 from ....forward_models import three_phase_coax as physics
 from ....forward_models.graph import Array, Tensor, evaluate
-from ...binding import Key, Readings, Scope
-from ...binding.section import stack
-from ...binding.waveguide import at_stated_values
+from ...model import Key, Readings, Scope
+from ...model.section import stack
+from ..shared.waveguide import at_stated_values
 
 FIXTURE_KEYS = {
     "filling_factor": Key("the calibrated relative shift per unit of χ_eff"),

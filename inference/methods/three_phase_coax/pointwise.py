@@ -6,7 +6,8 @@ import pytensor.tensor as pt
 from ....forward_models.complex_pair import Complex
 from ....forward_models.ferrite import larmor_field
 from ....forward_models.graph import Array, Tensor
-from ...binding import Readings, Scope, ferrite
+from ...model import Readings, Scope
+from ..shared import ferrite
 
 _STEEP = 0.02  # the relative change of χ between the empty cavity's frequency and the perturbed one
 

@@ -4,7 +4,7 @@ from fixture_files import assert_recovers, assert_refused, edited, quickly, shar
 from cavitybayes.datasets import Measurement, load
 from cavitybayes.forward_models import evaluate, guides, layered_cavity, tm010_rod
 from cavitybayes.inference import infer, simulate
-from cavitybayes.inference.comparison import compare
+from cavitybayes.inference.workflows.comparison import compare
 from support import assert_covers, assert_round_trip
 
 METHOD = "cavity-perturbation"

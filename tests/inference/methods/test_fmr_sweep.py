@@ -8,8 +8,8 @@ from scipy import linalg, signal, stats
 from cavitybayes.datasets import InputError, Measurement, load
 from cavitybayes.datasets.files import loads, template
 from cavitybayes.inference import NoTrustworthyResult, infer, simulate
-from cavitybayes.inference.binding import assemble
-from cavitybayes.inference.engines.target import Target
+from cavitybayes.inference.fitting.engines.target import Target
+from cavitybayes.inference.job.binding import assemble
 from cavitybayes.inference.methods import fmr_sweep
 from support import assert_covers, assert_round_trip, outside_file
 

@@ -7,8 +7,9 @@ from resonators import F0, Q_UNLOADED, axis, circuit, measured, write_s2p
 
 from cavitybayes.datasets import InputError, Measurement, data_files, dumps, loads, template
 from cavitybayes.inference import Key, infer, simulate
-from cavitybayes.inference.binding.build import prepare
-from cavitybayes.inference.methods import method_of, resonance
+from cavitybayes.inference.job.binding import prepare
+from cavitybayes.inference.job.lookup import method_of
+from cavitybayes.inference.methods import resonance
 from support import outside_file
 
 F = axis(101)

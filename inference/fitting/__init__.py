@@ -1,0 +1,1 @@
+"""The engines that sample a model, and what is read off its posterior."""

@@ -1,0 +1,156 @@
+"""Whether the readings fit, and everything else that a user must be told about a posterior."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import special
+
+from ...model import Assembly
+from ..engines.modes import Mode
+from ..engines.target import Target
+from ..engines.views import View
+from .fit import Fit, branches_of
+from .summary import element_names
+
+IMPOSSIBLE, SUSPECT = 1e-6, 0.01  # p-values of the best fit
+_NOTABLE_PRIOR_SHARE = 0.1
+
+
+def fit_probability(target: Target, mode: Mode) -> float:
+    """The chance of a worse best fit, if the model and the stated uncertainties hold."""
+    free = target.ranged & (mode.point > target.low) & (mode.point < target.high)
+    return float(special.chdtrc(max(len(mode.residuals) - free.sum(), 1), mode.chi_squared))
+
+
+def describe_misfit(target: Target, mode: Mode) -> str:
+    """Name the readings and inputs that the best fit strains, and the ranges that it presses against."""
+    assembly = target.assembly
+    names = [
+        name
+        for o in assembly.observations
+        for name in o.names or [f"{o.name} point {number}" for number in range(1, len(o.observed) + 1)]
+    ]
+    strains = dict(zip(names, abs(mode.residuals), strict=True))
+    inputs = [item for item in assembly.inputs.values() if item.quantity.u]
+    for item, value in zip(inputs, target.evaluate([item.tensor for item in inputs], mode.point[:, None]), strict=True):
+        strains[item.name] = max(strains.get(item.name, 0), abs(value.item() - item.quantity.value) / item.quantity.u)
+    worst = sorted(strains, key=lambda name: -strains[name])
+    named = [name for name in worst if name in names][:1] + [
+        n for n in worst[:3] if strains[n] >= strains[worst[0]] / 3
+    ]
+    text = ", ".join(f"{name} by {strains[name]:.3g} sd" for name in dict.fromkeys(named))
+    at_end = (mode.point <= target.low) | (mode.point >= target.high)
+    pressed = [name for name, unknown in assembly.unknowns.items() if at_end[target.rows[unknown.rv]].any()]
+    return f"The best fit misses {text}" + (
+        f", with {' and '.join(pressed)} at the end of its range." if pressed else "."
+    )
+
+
+def losses_are_impossible(fit: Fit) -> bool:
+    """Whether holding the losses at or above zero spoils the fit beyond chance."""
+    excess = fit.physical.mode.chi_squared - fit.signed.mode.chi_squared
+    return bool(special.chdtrc(1, max(excess, 0.0)) < IMPOSSIBLE)
+
+
+def is_trustworthy(fit: Fit) -> bool:
+    return not any(_failures(fit))
+
+
+def warnings_for(fit: Fit, prob: float) -> list[str]:
+    """If the fit is not trustworthy, the first says why."""
+    checks = [_failures(fit), _sampling(fit), _misfit(fit, prob), _ambiguity(fit), _priors(fit), _ranges(fit)]
+    checks += [_method(fit), _inputs(fit.assembly)]
+    return list(dict.fromkeys(message for check in checks for message in check))
+
+
+def _failures(fit: Fit) -> Iterator[str]:
+    for view in (fit.physical, fit.signed):
+        if not view.sample.ok:
+            yield "The sampler failed its checks: do not trust these intervals. Narrow the ranges in [unknowns]."
+        if not view.landscape.complete:
+            yield "The range holds more solutions than could be followed: do not trust these intervals. Narrow it."
+    if losses_are_impossible(fit):
+        yield "No passive material gives these readings: they need a negative loss. Use the signed values only."
+
+
+def _sampling(fit: Fit) -> Iterator[str]:
+    if fit.physical.fell_back or fit.signed.fell_back:
+        yield "Importance sampling failed its checks, so NUTS was used."
+
+
+def _misfit(fit: Fit, prob: float) -> Iterator[str]:
+    if (chance := fit_probability(fit.signed.target, fit.signed.mode)) < SUSPECT:
+        yield (
+            f"The readings fit poorly (p = {chance:.1g}), so the intervals may be too narrow. "
+            + describe_misfit(fit.signed.target, fit.signed.mode)
+        )
+    for name, report in fit.assembly.reports.items():
+        negative = np.mean(fit.signed_draws[name] < 0, axis=-1) > (1 + prob) / 2
+        if report.loss is not None and not report.detail and negative.any():
+            yield (
+                f"The estimate of {name} is negative beyond its error, so the data press against zero and its upper "
+                "limit is too tight. Some other loss is overstated, or an uncertainty understated."
+            )
+
+
+def _ambiguity(fit: Fit) -> Iterator[str]:
+    advice = " ".join(dict.fromkeys(fit.assembly.advice))
+    loose = [name for name, r in fit.assembly.reports.items() if not r.detail and not fit.determined(name).all()]
+    if loose:
+        yield f"The readings do not determine {', '.join(loose)}: the prior sets much of the interval. {advice}".strip()
+    if len(branches := branches_of(fit.physical)) > 1:
+        shares = ", ".join(f"{mask.mean():.1%}" for mask in branches)
+        yield (
+            f"The result is ambiguous: {len(branches)} branches fit, with probabilities {shares}. Quote one branch, "
+            f"not the overall interval, or narrow the range in [unknowns]. {'' if loose else advice}"
+        ).strip()
+    if len(fit.assembly.observations) == 0 and fit.assembly.unknowns:
+        yield "There are no readings, so every result is its prior."
+
+
+def _priors(fit: Fit) -> Iterator[str]:
+    """Results that the readings determine, but not without help."""
+    linear = fit.linear
+    for name, report in fit.assembly.reports.items():
+        if report.detail or not fit.determined(name).all():
+            continue
+        element = max(element_names(name, fit.signed_draws[name].shape[:-1]), key=linear.prior_share)
+        if (share := linear.prior_share(element)) > _NOTABLE_PRIOR_SHARE:
+            parts = zip(linear.cause_variances(element), linear.causes, strict=True)
+            source = max((variance, cause.name) for variance, cause in parts if cause.kind == "prior")[1]
+            yield (
+                f"{element} depends on the prior of {source}: priors supply {share:.0%} of its variance. "
+                "Check that its entry in [unknowns] states what is really known."
+            )
+
+
+def _ranges(fit: Fit) -> Iterator[str]:
+    target, points = fit.physical.target, fit.physical.sample.points
+    for name, unknown in fit.assembly.unknowns.items():
+        if unknown.is_noise or (name in fit.signed_draws and not fit.determined(name).all()):
+            continue
+        rows = target.rows[unknown.rv]
+        for mask in branches_of(fit.physical):
+            draws = points[rows][:, mask]
+            reach = 0.25 * draws.std(axis=1, keepdims=True)
+            at_low = (draws < target.low[rows, None] + reach) & ~target.is_loss[rows, None]
+            at_high = draws > target.high[rows, None] - reach
+            if (at_low | at_high).sum(axis=1).max() > 0.015 * len(mask):
+                yield f"{name} reaches the end of its range, which cuts its interval. Widen it in [unknowns]."
+
+
+def _method(fit: Fit) -> Iterator[str]:
+    yield from fit.assembly.warnings
+    conditional, view = fit.assembly.conditional_warnings, fit.physical
+    holds = view.target.evaluate([condition for condition, _ in conditional], _thinned(view))
+    yield from (message for (_, message), held in zip(conditional, holds, strict=True) if held.mean() > 0.05)
+
+
+def _thinned(view: View) -> np.ndarray:
+    return view.sample.points[:, :: max(1, view.sample.points.shape[1] // 500)]
+
+
+def _inputs(assembly: Assembly) -> Iterator[str]:
+    few = [name for name, q in assembly.stated().items() if q.distribution == "student-t" and (q.dof or 3) <= 2]
+    if few:
+        yield f"With 2 degrees of freedom or fewer in {', '.join(few[:5])}, an sd is unstable: quote the interval."

@@ -1,0 +1,1 @@
+"""The main job: a measurement and its method in, a `Result` out, and its storage."""

@@ -1,0 +1,38 @@
+"""Binding a measurement to its method."""
+
+import pytensor
+
+from ...datasets.errors import InputError
+from ...datasets.measurement import Measurement
+from ..model.assembly import Assembly
+from ..model.method import Method
+from ..model.scope import Scope
+from ..model.section import Source
+from ..reductions.readings import fit_sweeps
+from ..reductions.tables import expand_tables
+
+
+def assemble(measurement: Measurement, method: Method, signed: bool = True) -> Assembly:
+    """The model of one measurement."""
+    assembly = Assembly(signed)
+    bind(assembly, measurement, method)
+    return assembly
+
+
+def prepare(measurement: Measurement, method: Method) -> Measurement:
+    """The measurement as its method reads it, with tables expanded and sweeps fitted. A second call changes nothing."""
+    return fit_sweeps(expand_tables(measurement, method.keys), method).measurement
+
+
+def bind(assembly: Assembly, measurement: Measurement, method: Method, prefix: str = "") -> None:
+    """Add a measurement to a model. Its own variables' names start with `prefix`."""
+    fitted = fit_sweeps(expand_tables(measurement, method.keys), method)
+    source = Source(fitted.measurement, assembly, prefix)
+    scope = Scope(source, method.keys)
+    fitted.tell(scope)
+    with pytensor.config.change_flags(traceback__limit=0):  # recording a stack for each node is slow
+        method.bind(scope)
+    fitted.rename(scope)
+    scope.finish()
+    if not assembly.reports:
+        raise InputError(f"{source.place}unknowns: nothing is left to infer. Give at least one unknown a range.")

@@ -1,0 +1,162 @@
+"""Saved results: netCDF files with the draws as groups, and everything else as text at the root."""
+
+import hashlib
+import json
+import platform
+from dataclasses import dataclass, fields, is_dataclass
+from datetime import UTC, date, datetime, time
+from functools import cache
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import Any, get_type_hints
+
+import numpy as np
+from pydantic import TypeAdapter
+
+from ...datasets import InputError, Measurement, data_files, load
+from ...datasets.writing import AnyPath, check_writable, replacing
+from .result import Result
+from .run import infer
+
+FORMAT = 1
+_FORMAT_KEY = "cavitybayes_format"
+_PACKAGES = ("cavitybayes", "pymc", "pytensor", "nutpie", "arviz", "numpy", "scipy", "xarray")
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """When and with what a result was made. `data_files` holds each file's SHA-256, or None if it was gone."""
+
+    created: str
+    versions: dict[str, str]
+    data_files: dict[str, str | None]
+
+
+def save(result: Result, path: AnyPath) -> None:
+    """Write a result, atomically, as netCDF that xarray and ArviZ open."""
+    from .netcdf import write_tree
+
+    check_saveable(path)
+    measurement = result.measurement
+    attributes = {
+        _FORMAT_KEY: FORMAT,
+        "method": measurement.method,
+        "seed": result.seed,
+        "measurement": _json({**measurement.model_dump(), "path": measurement.path}),
+        "result": _json({name: getattr(result, name) for name in _summary_types()}),
+        "provenance": _json(provenance(result)),
+    }
+    with replacing(path) as temporary:
+        write_tree(result.data, attributes, temporary)
+
+
+def check_saveable(path: AnyPath) -> None:
+    """Refuse a path that cannot be written, or that holds something other than a saved result."""
+    from .netcdf import is_netcdf
+
+    check_writable(path)
+    path = Path(path)
+    if path.suffix != ".nc" and path.exists() and path.stat().st_size and not is_netcdf(path):
+        raise InputError(f"{path}: this file is not a saved result, so it is not replaced. Give a name ending in .nc.")
+
+
+def load_result(path: AnyPath) -> Result:
+    """Read a saved result. Nothing is sampled, and the measurement's files need not exist."""
+    from .netcdf import is_netcdf, read_attributes, read_tree
+
+    path = Path(path)
+    foreign = InputError(f"{path}: this is not a saved result. Make one with 'cavitybayes infer SOURCE --save R.nc'.")
+    if not is_netcdf(path):
+        raise foreign if path.exists() else InputError(f"{path}: no such file. Check the path.")
+    try:
+        attributes = read_attributes(path)
+        if _FORMAT_KEY not in attributes:
+            raise foreign
+        if attributes[_FORMAT_KEY] > FORMAT:
+            raise InputError(
+                f"{path}: this result is in format {attributes[_FORMAT_KEY]}, and this release reads formats up to "
+                f"{FORMAT}. Upgrade cavitybayes."
+            )
+        data, stored = read_tree(path), json.loads(attributes["result"])
+        data.attrs["provenance"] = _json(TypeAdapter(Provenance).validate_json(attributes["provenance"]))
+        parts = {name: kind.validate_python(stored[name]) for name, kind in _summary_types().items() if name in stored}
+        return Result(measurement=Measurement(**json.loads(attributes["measurement"])), data=data, **parts)
+    except InputError:
+        raise
+    except (OSError, LookupError, ValueError, TypeError, RuntimeError, AttributeError):
+        raise InputError(f"{path}: this saved result is damaged or incomplete. Copy or save it again.") from None
+
+
+def is_saved(source: AnyPath) -> bool:
+    """Whether a source names a saved result, and not a measurement."""
+    from .netcdf import is_netcdf
+
+    return Path(source).suffix.lower() == ".nc" or is_netcdf(Path(source))
+
+
+def result_of(source: AnyPath | Measurement | Result, **options: Any) -> Result:
+    """A saved result as it is, or else the inference from a measurement, its file or its bundled name.
+
+    `options` are those of `infer`. They do not change a saved result, which keeps its own `prob`.
+    """
+    if isinstance(source, Result):
+        return source
+    if isinstance(source, Measurement):
+        return infer(source, **options)
+    return load_result(source) if is_saved(source) else infer(load(source), **options)
+
+
+def provenance(result: Result) -> Provenance:
+    """That of the original run for a loaded result, and otherwise that of this process."""
+    if "provenance" in result.data.attrs:
+        return Provenance(**json.loads(result.data.attrs["provenance"]))
+    hashes = {name: _sha256(path) for name, path in _data_files(result.measurement).items()}
+    return Provenance(datetime.now(UTC).isoformat(timespec="seconds"), _versions(), hashes)
+
+
+def _data_files(measurement: Measurement) -> dict[str, Path]:
+    """By their names in the measurement, which hold wherever its folder is moved."""
+    folder = measurement.locate("")
+    paths = data_files(measurement)
+    return {(path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix(): path for path in paths}
+
+
+def _sha256(path: Path) -> str | None:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return None
+
+
+@cache
+def _versions() -> dict[str, str]:
+    versions = {"python": platform.python_version()}
+    for package in _PACKAGES:
+        try:
+            versions[package] = version(package)
+        except PackageNotFoundError:
+            versions[package] = "unknown"
+    return versions
+
+
+@cache
+def _summary_types() -> dict[str, TypeAdapter[Any]]:
+    """The fields of a result that are stored as JSON, each with the means to rebuild its dataclasses."""
+    hints = get_type_hints(Result)
+    return {f.name: TypeAdapter(hints[f.name]) for f in fields(Result) if f.name not in ("measurement", "data")}
+
+
+def _json(content: Any) -> str:
+    return json.dumps(content, default=_plain)
+
+
+def _plain(value: Any) -> Any:
+    if is_dataclass(value):
+        return {f.name: getattr(value, f.name) for f in fields(value)}
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, Path | date | time | complex):
+        return str(value)
+    # An object that a program put in a measurement, such as a Network. Its values are in `observed_data`.
+    return f"<{type(value).__name__}>"

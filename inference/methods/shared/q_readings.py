@@ -1,0 +1,104 @@
+"""The Q of a reading: unloaded, or loaded and with its coupling."""
+
+import numpy as np
+
+from ....forward_models import coupled_cavity as physics
+from ....forward_models.graph import Tensor
+from ...model.keys import Key
+from ...model.scope import Scope
+from ...model.section import Readings, Section, stack
+
+PORT_KEYS = {
+    "q_unloaded": Key("the unloaded Q"),
+    "q_loaded": Key("the loaded Q"),
+    "transmission": Key("the transmission |S21|", "dB", "any"),
+    "reflection": Key("the reflection |S11|", "dB", "any"),
+    "vswr": Key("the voltage standing wave ratio"),
+    "coupled": Key(
+        "the input's side of critical coupling, which a magnitude cannot tell", choices=("under", "over", "critical")
+    ),
+}
+Q_KEYS = {
+    **PORT_KEYS,
+    "coupling": Key("the input port's coupling coefficient, Q_unloaded/Q_external", sign="nonnegative"),
+    "coupling_out": Key("the output port's coupling coefficient", sign="nonnegative"),
+}
+_WEAK = 0.1  # |S21| below which ports that differ 2:1 bias the unloaded Q by under 0.7 %
+EQUAL_PORTS = (
+    "Transmission alone cannot tell the two ports apart, so they are taken as equal. If they are not, the unloaded Q "
+    "is higher. Add the input's vswr or reflection."
+)
+
+
+def has_q(reading: Section) -> bool:
+    return reading.owns("q_unloaded") or reading.owns("q_loaded")
+
+
+def observe_q(scope: Scope, readings: Readings, inverse_q_unloaded: Tensor) -> None:
+    """Compare a predicted unloaded 1/Q for each of `readings` with those that state a Q of either kind."""
+    scope.observe(readings, "q_unloaded", inverse_q_unloaded, reciprocal=True)
+    if readings.having("q_loaded"):
+        ratios = stack([_loaded_over_unloaded(scope, r) if r.owns("q_loaded") else 1.0 for r in readings])
+        scope.require(ratios)
+        scope.observe(readings, "q_loaded", inverse_q_unloaded / ratios, reciprocal=True)
+
+
+def check_passive(reading: Section, key: str) -> None:
+    """Reject a transmission, reflection or VSWR that no passive cavity gives, beyond the reading's own error."""
+    stated = reading.quantity(key)
+    if key == "vswr" and stated.value + 3 * stated.u < 1:
+        raise reading.error(key, "a VSWR is at least 1. Give the maximum over the minimum.")
+    if key != "vswr" and stated.value - 3 * stated.u > 0:
+        raise reading.error(key, f"a passive cavity's {key} is below 0 dB. Write a loss of 20 dB as -20 dB.")
+
+
+def _loaded_over_unloaded(scope: Scope, reading: Section) -> Tensor:
+    if reading.owns("q_unloaded"):
+        raise reading.error("q_loaded", "this reading has q_unloaded too. Keep one of the two.")
+    stated = _coupling_keys(reading)
+    if "coupling" in stated:
+        return 1 - sum(physics.port_shares([reading.input("coupling"), reading.input("coupling_out", 0.0)]))
+    for key in stated:
+        check_passive(reading, key)
+    side = reading.choice("coupled", "under" if stated == ["transmission"] else ...)
+    if stated == ["transmission"] and side == "over":
+        raise reading.error("coupled", "equal ports are never overcoupled. Add the input's vswr or reflection.")
+    if stated != ["transmission"] and side == "critical":
+        raise reading.error("coupled", f"with a {stated[-1]} reading, write 'under' or 'over'.")
+    with np.errstate(all="ignore"):
+        nominal = _wall_share({key: np.float64(reading.nominal(key)) for key in stated}, side)
+    if not 0 < nominal < 1:
+        problem = f"no passive cavity has this {' and '.join(stated)} at resonance."
+        raise reading.error(stated[0], f"{problem} Check the signs, and whether it is over- or undercoupled.")
+    if stated == ["transmission"] and side == "under" and 1 - nominal > _WEAK:
+        scope.warn(EQUAL_PORTS)
+    return _wall_share({key: reading.input(key) for key in stated}, side)
+
+
+def _coupling_keys(reading: Section) -> list[str]:
+    """The keys that give this reading's coupling. Its own way of giving it replaces another in [inputs]."""
+    ways = [("coupling", "coupling_out"), ("transmission", "vswr", "reflection")]
+    given = [way for way in ways if any(map(reading.owns, way))] or [way for way in ways if any(map(reading.has, way))]
+    if not given:
+        remedy = "Give transmission, vswr or reflection at resonance, or coupling; coupling = 0 if it is negligible."
+        raise reading.error("q_loaded", f"a loaded Q needs its coupling. {remedy}")
+    stated = [key for way in given for key in way if reading.has(key)]
+    if len(given) > 1:
+        raise reading.error(stated[-1], f"{stated[0]} gives the coupling too. Keep one.")
+    if "vswr" in stated and "reflection" in stated:
+        raise reading.error("reflection", "vswr gives the same fact. Keep one.")
+    if stated == ["coupling_out"]:
+        reading.raw("coupling")
+    return stated
+
+
+def _wall_share(values: dict[str, Tensor], side: str) -> Tensor:
+    transmitted = 10 ** (values["transmission"] / 20) if "transmission" in values else 0.0
+    if "vswr" in values:
+        reflected = physics.reflection_of_vswr(values["vswr"])
+    elif "reflection" in values:
+        reflected = 10 ** (values["reflection"] / 20)
+    else:
+        reflected = 0.0 if side == "critical" else 1 - transmitted  # equal ports
+    share_in = physics.input_share(-reflected if side == "over" else reflected)
+    return 1 - share_in - physics.output_share(transmitted, share_in)

@@ -1,0 +1,193 @@
+"""Everything that a method's `bind` can do."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pytensor.tensor as pt
+
+from ...datasets.errors import InputError, suggest
+from ...datasets.quantity import Quantity
+from ...forward_models.graph import Array, Tensor, as_float
+from ...forward_models.graph.program import nodes_between
+from . import likelihood
+from .keys import COMMON_KEYS, Key
+from .priors import Range, describe, parse_prior
+from .records import Observation, Report
+from .section import Readings, Section, Source
+from .stated_correlations import correlated_groups
+
+_NOISE_RANGE = (1e-15, 1e15)  # wide enough for any SI reading, so that it need not be scaled from the data
+
+
+class Scope(Section):
+    """`[inputs]` and `[setup]` as one section, with the readings and the means to build the model."""
+
+    def __init__(self, source: Source, keys: Mapping[str, Key]) -> None:
+        measurement, keys = source.measurement, {**COMMON_KEYS, **keys}
+        super().__init__(source, "inputs", measurement.inputs, keys, Section(source, "setup", measurement.setup, keys))
+        for key in measurement.setup.keys() & measurement.inputs.keys():
+            raise self.error(key, "this key is in [setup] too. Keep one of the two.")
+        self.measurement, self.assembly = measurement, source.assembly
+        sections = [Section(source, f"readings[{n}]", r, keys, self) for n, r in enumerate(measurement.readings, 1)]
+        self.readings = Readings(sections, range(len(sections)))
+        self.assembly.groups += [
+            group for group in correlated_groups(self) if not any(map(self.assembly.group_of, group.members))
+        ]
+        self._unknown_names: set[str] = set()
+
+    def require_readings(self) -> Readings:
+        if not self.readings:
+            raise InputError(f"{self.source.place}readings: there are none. Add a [[readings]] table.")
+        return self.readings
+
+    def unknown(
+        self,
+        name: str,
+        between: tuple[float, float],
+        unit: str = "",
+        *,
+        loss: bool = False,
+        log: bool = False,
+        size: int | None = None,
+        start: Any = None,
+        local: bool = False,
+        positive: bool = False,
+    ) -> Tensor:
+        """A quantity to infer, with the default range that `[unknowns]` may override or fix.
+
+        A `loss` is at least zero in the physical view alone. `start` replaces the random starts of the search
+        for modes: one value, or one per start (for a vector, a row per element). A `local` unknown belongs to
+        the fixture and not the material, so a joint model does not share it. `positive` limits the user's range.
+        """
+        self._unknown_names.add(name)
+        assembly, full_name = self.assembly, self.source.prefix * local + name
+        if full_name in assembly.fixed:
+            return assembly.fixed[full_name]
+        if full_name in assembly.unknowns:
+            return assembly.unknowns[full_name].tensor
+        prior = self._prior(name, unit, loss, positive) or Range(*between, log)
+        shape = () if size is None else (size,)
+        if isinstance(prior, Range):
+            default = "" if name in self.measurement.unknowns else " (default)"
+            assembly.priors[full_name] = prior.describe(unit) + default
+            ends = (prior.low, prior.high)
+            return assembly.ranged(
+                full_name, ends, unit, log=prior.log, loss=loss, noise=False, shape=shape, start=start
+            )
+        assembly.priors[full_name] = describe(prior, unit)
+        tensor = assembly.input(full_name, name, prior, unit, "prior")
+        if prior.u and (loss or positive):
+            assembly.constrain(tensor, physical_only=loss)
+        assembly.fixed[full_name] = tensor * pt.ones(shape, dtype="float64") if shape else tensor
+        return assembly.fixed[full_name]
+
+    def noise(
+        self, name: str, start: float, unit: str = "", between: tuple[float, float] = _NOISE_RANGE, log: bool = True
+    ) -> Tensor:
+        """An unknown of the noise, such as its sd. It has no line in a budget."""
+        name = self.assembly.unique(self.source.prefix + name)
+        self.assembly.priors[name] = Range(*between, log).describe(unit) + " (default)"
+        return self.assembly.ranged(name, between, unit, log=log, loss=False, noise=True, shape=(), start=start)
+
+    def fix(self, name: str, value: float, reason: str) -> Tensor:
+        """Hold an unknown at a value, and say why among the priors."""
+        self.assembly.priors[name] = f"fixed at {value:g}, {reason}"
+        return as_float(value)
+
+    def observe(self, readings: Readings, key: str, predicted: Tensor, *, reciprocal: bool = False) -> None:
+        """Compare a prediction for each of `readings` with `key`, in those that state it.
+
+        With `reciprocal`, predict 1/reading. That suits Q: 1/Q is linear in the losses and has no pole.
+        """
+
+        def noise(start: float) -> Tensor:
+            unit = "" if reciprocal else self.keys[key].unit
+            self.warn(f"No uncertainty is stated for {key}; it is inferred from the scatter, which misses any bias.")
+            return self.noise(f"{'inverse_' if reciprocal else ''}{key}_noise", start, unit)
+
+        likelihood.observe(readings, key, as_float(predicted), reciprocal, noise)
+
+    def observe_series(self, name: str, predicted: Tensor, observed: Array, sigma: Tensor, unit: str = "") -> None:
+        """Compare a prediction with many points that have independent normal noise and share a line in budgets."""
+        label = f"{self.source.prefix}{name}"
+        series = np.asarray(observed, dtype=float)
+        self.assembly.observe(Observation(label, name, unit, predicted, predicted, sigma, series, f"{label}_point"))
+
+    def report(
+        self,
+        name: str,
+        tensor: Tensor,
+        unit: str = "",
+        *,
+        display_unit: str | None = None,
+        dim: str = "reading",
+        loss: str | None = None,
+        detail: bool = False,
+        local: bool = False,
+    ) -> None:
+        """Make a scalar, or a vector along `dim`, part of the result, unless it is exactly known.
+
+        For a loss, `loss` names the unknown that is zero when it is, or is "" if there is none.
+        A `detail` stays out of short tables. Vectors are always `local` to their measurement.
+        """
+        tensor = as_float(tensor)
+        name = self.source.prefix * (local or tensor.ndim > 0) + name
+        rvs = [free.rv for free in self.assembly.free]
+        varies = tensor in rvs or any(not set(node.inputs).isdisjoint(rvs) for node in nodes_between(rvs, [tensor]))
+        if varies and name not in self.assembly.reports:
+            along = self.source.prefix + dim if tensor.ndim else None
+            self.assembly.report(name, Report(tensor, unit, display_unit or unit, along, loss, detail))
+
+    def record(self, name: str, values: Array, unit: str = "", dim: str = "reading", display_unit: str = "") -> None:
+        """Keep known values with the result, such as the axis of a plot."""
+        self.assembly.constants[self.source.prefix + name] = self.source.prefix + dim, np.asarray(values), unit
+        self.assembly.display_units[self.source.prefix + name] = display_unit or unit
+
+    def require(self, margin: Tensor, *, physical_only: bool = False) -> None:
+        """Exclude the draws in which `margin` is negative."""
+        self.assembly.constrain(margin, physical_only)
+
+    def warn(self, message: str) -> None:
+        self.assembly.warnings.append(message)
+
+    def warn_if(self, condition: Tensor, message: str) -> None:
+        """Warn if any element of `condition` holds in over 5 % of the posterior."""
+        self.assembly.conditional_warnings.append((pt.any(condition), message))
+
+    def advise(self, message: str) -> None:
+        """Say what further reading would help, should a result be undetermined or ambiguous."""
+        self.assembly.advice.append(message)
+
+    def finish(self) -> None:
+        """Check that nothing in the measurement went unread."""
+        for name in self.measurement.unknowns:
+            if name not in self._unknown_names:
+                problem = f"not an unknown of this measurement. {suggest(name, self._unknown_names)}"
+                raise InputError(f"{self.source.place}unknowns.{name}: {problem}")
+        unread = [
+            f"{section.path}.{key}"
+            for section, key, _ in self.entries()
+            if key not in section.used and key not in COMMON_KEYS
+        ]
+        if unread:
+            more = f" and {len(unread) - 5} more" if len(unread) > 5 else ""
+            self.warn(f"Not used by this measurement: {', '.join(unread[:5])}{more}.")
+        for section, key, _ in self.entries():
+            if key == "temperature":
+                section.quantity(key)
+
+    def _prior(self, name: str, unit: str, loss: bool, positive: bool) -> Range | Quantity | None:
+        if name not in self.measurement.unknowns:
+            return None
+        try:
+            prior = parse_prior(self.measurement.unknowns[name], unit, self.measurement.basis)
+            low, high = (prior.low, prior.high) if isinstance(prior, Range) else (prior.value, prior.value)
+            if positive and low <= 0:
+                raise InputError("it must be above zero in this method")
+            if loss and high < (math.ulp(0) if isinstance(prior, Range) else 0):
+                raise InputError("a loss cannot be negative")
+        except InputError as error:
+            raise error.at(f"{self.source.place}unknowns.{name}") from None
+        return prior

@@ -1,0 +1,105 @@
+"""One measurement of a batch, from its inputs to the contents of its files. Whoever runs it writes nothing."""
+
+import hashlib
+import json
+import threading
+from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, Literal
+
+from threadpoolctl import ThreadpoolController
+
+from ....datasets import InputError, Measurement, data_files
+from ...job.run import infer
+from ...job.storage import save
+from ...model import Method
+from ...model.errors import NoTrustworthyResult
+
+# PyTensor's settings are global, and a Dask worker may have several threads.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Failure:
+    status: Literal["bad input", "no result"]
+    message: str
+
+
+@dataclass(frozen=True)
+class Success:
+    json: str
+    netcdf: bytes
+
+
+@dataclass(frozen=True)
+class Job:
+    """`options` are those of `infer`. `fingerprint` is the batch's own, to be matched wherever the job runs."""
+
+    name: str
+    measurement: Measurement
+    options: dict[str, Any]
+    method: Method | None
+    fingerprint: str
+
+    def run(self) -> Success | Failure:
+        place = self.measurement.place
+        try:
+            with _ONE_AT_A_TIME, _libraries().limit(limits=1):  # one thread, so that sums round alike everywhere
+                return self._infer()
+        except InputError as error:
+            return Failure("bad input", str(error))
+        except NoTrustworthyResult as error:
+            return Failure("no result", str(error))
+        except Exception as error:  # a fault in one measurement must not cost the others
+            return Failure("no result", f"{place}inference failed unexpectedly ({type(error).__name__}: {error}).")
+
+    def _infer(self) -> Success:
+        if fingerprint(self.measurement, self.options) != self.fingerprint:
+            raise InputError(
+                f"{self.measurement.place}the worker sees other data files, or another release of cavitybayes. Give "
+                "every machine the same release, and the data files at the same paths."
+            )
+        result = infer(self.measurement, method=self.method, **self.options)
+        with TemporaryDirectory(prefix="cavitybayes-") as folder:
+            save(result, path := Path(folder) / "result.nc")
+            netcdf = path.read_bytes()
+        content = result.to_dict() | {"fingerprint": self.fingerprint}
+        return Success(json.dumps(content, indent=1, allow_nan=False) + "\n", netcdf)
+
+
+def fingerprint(measurement: Measurement, options: dict[str, Any]) -> str:
+    """A digest of all that decides a result: the measurement, its data files, the options and the release."""
+    files = [_digest(path) for path in data_files(measurement)]
+    content = json.dumps([measurement.model_dump(), files, options, _release()], default=_numbers)
+    return hashlib.sha256(content.encode()).hexdigest()
+
+
+def _digest(path: Path) -> str | None:
+    """None for a file that cannot be read, which inference will report."""
+    try:
+        if not path.is_file():
+            return None
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except (OSError, ValueError):
+        return None
+
+
+def _numbers(value: Any) -> Any:
+    """An array or a scikit-rf Network in full, since its text is abridged."""
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    return [value.f, value.s] if hasattr(value, "f") and hasattr(value, "s") else repr(value)
+
+
+@cache
+def _release() -> str:
+    return version("cavitybayes")
+
+
+@cache
+def _libraries() -> Any:
+    return ThreadpoolController()
