@@ -32,7 +32,7 @@ class Quantity:
 
 
 def parse_quantity(raw: object, unit: str, basis: str | None = None) -> Quantity:
-    """Read any spelling of a quantity. `basis` applies where the quantity states none."""
+    """Read any spelling of a quantity. `basis` applies where the quantity states none, and has no repeats."""
     table: Mapping[str, Any] = raw if isinstance(raw, Mapping) else {"value": raw}
     for key in table:
         if key not in _KEYS:
@@ -53,7 +53,7 @@ def parse_quantity(raw: object, unit: str, basis: str | None = None) -> Quantity
     for key in ("note", "id"):
         if not isinstance(table.get(key, ""), str):
             raise InputError(f"'{key}' must be text in quotes")
-    basis = _word(table, "basis", BASES, basis or ("A" if repeats else "B"))
+    basis = _word(table, "basis", BASES, "A" if repeats else basis or "B")
     note, name = table.get("note", ""), table.get("id")
     return Quantity(written.value, written.u or 0.0, distribution, dof, basis, note, name, written.unit, repeats)
 

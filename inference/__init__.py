@@ -10,6 +10,7 @@ from .job.result import Result
 from .job.run import build_model, infer
 from .model import Key, Method, Readings, Scope, Section
 from .model.errors import NoTrustworthyResult
+from .model.findings import Finding
 
 if TYPE_CHECKING:
     from .job.equation import Equation
@@ -33,6 +34,7 @@ __all__ = [
     "Calibration",
     "Comparison",
     "Equation",
+    "Finding",
     "Key",
     "Method",
     "ModelComparison",

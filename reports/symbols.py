@@ -3,45 +3,11 @@
 import re
 from dataclasses import replace
 
+from ..datasets.symbols import SYMBOLS
 from ..datasets.units import conversion
 from ..inference.fitting.analysis.summary import Summary
 from .spans import Text, math, plain, text
 
-# A space before a subscript's word shows in plain text alone.
-SYMBOLS = {
-    "eps_real": "*ε*′",
-    "eps_imag": "*ε*″",
-    "tan_delta_e": "tan*δ*_{ε}",
-    "mu_real": "*μ*′",
-    "mu_imag": "*μ*″",
-    "tan_delta_m": "tan*δ*_{μ}",
-    "chi_real": "*χ*′",
-    "chi_imag": "*χ*″",
-    "chi_eff_real": "*χ*′_{eff}",
-    "chi_eff_imag": "*χ*″_{eff}",
-    "kappa_real": "*κ*′",
-    "kappa_imag": "*κ*″",
-    "linewidth": "Δ*H*",
-    "saturation": "*M*_{s}",
-    "g_factor": "*g*",
-    "damping": "*α*",
-    "frequency": "*f*",
-    "q_loaded": "*Q*_{ loaded}",
-    "q_unloaded": "*Q*_{ unloaded}",
-    "q_external": "*Q*_{ external}",
-    "q_empty": "*Q*_{ empty}",
-    "q_wall": "*Q*_{ wall}",
-    "coupling": "*β*",
-    "linewidth_zero": "Δ*H*₀",
-    "linewidth_peak_to_peak": "Δ*H*_{pp}",
-    "resonance_field": "*H*_{res}",
-    "anisotropy_field": "*H*_{a}",
-    "effective_magnetisation": "*M*_{eff}",
-    "filling_e": "*p*_{e}",
-    "filling_m": "*p*_{m}",
-    "coil_q": "*Q*_{ coil}",
-    "vswr": "VSWR",
-}
 _OF_A_READING = re.compile(r"(.*)readings\[(\d+|\*)\]\.(.*)")
 
 

@@ -1,9 +1,10 @@
 """What an inference returns."""
 
-from dataclasses import asdict, dataclass, field
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field, replace
 from importlib.metadata import entry_points
 from numbers import Real
-from typing import Any
+from typing import Any, Self
 
 import xarray as xr
 
@@ -14,6 +15,8 @@ from ..fitting.analysis.claims import Verdict
 from ..fitting.analysis.specification import limits_of, probability_within
 from ..fitting.analysis.summary import Interval, Summary, element_names
 from ..model.errors import NoTrustworthyResult
+from ..model.findings import Finding, warnings_of, with_warnings
+from ..model.names import Names
 
 JSON_FORMAT = 1
 
@@ -50,7 +53,17 @@ class Result:
     priors: dict[str, str] = field(repr=False)
     assumed: list[str] = field(repr=False)
     diagnostics: dict[str, Any]
-    warnings: list[str]
+    warnings: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list, repr=False)
+    names: Names = field(default_factory=Names, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "findings", with_warnings(self.findings, self.warnings))
+        object.__setattr__(self, "warnings", warnings_of(self.findings))
+
+    def with_findings(self, findings: Iterable[Finding]) -> Self:
+        """The same result with these findings in place of its own."""
+        return replace(self, findings=list(findings), warnings=[])
 
     @property
     def ok(self) -> bool:

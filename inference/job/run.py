@@ -111,7 +111,8 @@ def conclude(
         priors=assembly.priors,
         assumed=[name for name, quantity in assembly.stated().items() if quantity.basis == "assumed"],
         diagnostics=_diagnostics(fit),
-        warnings=checks.warnings_for(fit, prob),
+        findings=checks.findings_for(fit, prob),
+        names=assembly.names,
     )
 
 

@@ -13,6 +13,8 @@ from ...datasets.quantity import Quantity
 from ...forward_models.graph import Array, Tensor, as_float
 from .correlations import CorrelatedGroup, identity
 from .distributions import Standardised, from_score
+from .findings import Finding
+from .names import Names
 from .records import Constraint, FreeVariable, Input, Observation, Report, Unknown
 
 
@@ -36,8 +38,9 @@ class Assembly:
         self.groups: list[CorrelatedGroup] = []
         self.constants: dict[str, tuple[str, Array, str]] = {}  # name: dimension, values, unit
         self.display_units: dict[str, str] = {}
-        self.warnings: list[str] = []
-        self.conditional_warnings: list[tuple[Tensor, str]] = []
+        self.findings: list[Finding] = []
+        self.conditional_findings: list[tuple[Tensor, Finding]] = []
+        self.names = Names()
         self.advice: list[str] = []
         self._group_scores: dict[tuple[str, ...], Tensor] = {}
         self._precisions: dict[tuple[object, float], Tensor] = {}

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 
@@ -12,6 +13,8 @@ class Key:
     """A key of `[setup]`, `[inputs]` or a reading: its meaning, SI unit and allowed values.
 
     `choices` makes it a word from a list, and `table` a table, or list of tables, with keys of its own.
+    `label` is its short name in budgets and messages, if the description's first words do not serve. `phrases` names a
+    reading by its choice, as in {"empty": "empty cavity"}; the phrase under "" names one that makes no choice.
     """
 
     description: str
@@ -19,6 +22,12 @@ class Key:
     sign: Literal["positive", "nonnegative", "any"] = "positive"
     choices: tuple[str, ...] = ()
     table: Mapping[str, Key] | None = None
+    label: str = ""
+    phrases: Mapping[str, str] = field(default_factory=dict, hash=False)
+
+    @property
+    def noun(self) -> str:
+        return self.label or re.sub(r"^(the|an?|each) |(, | \().*", "", self.description)
 
 
 # Every method accepts these, to describe the measurement.

@@ -12,7 +12,9 @@ from ...datasets.quantity import Quantity
 from ...forward_models.graph import Array, Tensor, as_float
 from ...forward_models.graph.program import nodes_between
 from . import likelihood
+from .findings import Finding
 from .keys import COMMON_KEYS, Key
+from .names import name_readings
 from .priors import Range, describe, parse_prior
 from .records import Observation, Report
 from .section import Readings, Section, Source
@@ -32,6 +34,8 @@ class Scope(Section):
         self.measurement, self.assembly = measurement, source.assembly
         sections = [Section(source, f"readings[{n}]", r, keys, self) for n, r in enumerate(measurement.readings, 1)]
         self.readings = Readings(sections, range(len(sections)))
+        for section, name in zip(sections, name_readings(measurement.readings, keys), strict=True):
+            self.assembly.names.readings[source.prefix + section.path] = name
         self.assembly.groups += [
             group for group in correlated_groups(self) if not any(map(self.assembly.group_of, group.members))
         ]
@@ -104,7 +108,11 @@ class Scope(Section):
 
         def noise(start: float) -> Tensor:
             unit = "" if reciprocal else self.keys[key].unit
-            self.warn(f"No uncertainty is stated for {key}; it is inferred from the scatter, which misses any bias.")
+            self.assume(
+                f"The {self.keys[key].noun} has no error beyond its scatter.",
+                "noise-from-scatter",
+                "State an uncertainty if the readings may share a bias.",
+            )
             return self.noise(f"{'inverse_' if reciprocal else ''}{key}_noise", start, unit)
 
         likelihood.observe(readings, key, as_float(predicted), reciprocal, noise)
@@ -138,6 +146,8 @@ class Scope(Section):
         varies = tensor in rvs or any(not set(node.inputs).isdisjoint(rvs) for node in nodes_between(rvs, [tensor]))
         if varies and name not in self.assembly.reports:
             along = self.source.prefix + dim if tensor.ndim else None
+            if tensor.ndim and dim == "reading":
+                self.assembly.names.elements[name] = f"{self.source.prefix}readings"
             self.assembly.report(name, Report(tensor, unit, display_unit or unit, along, loss, detail))
 
     def record(self, name: str, values: Array, unit: str = "", dim: str = "reading", display_unit: str = "") -> None:
@@ -149,12 +159,12 @@ class Scope(Section):
         """Exclude the draws in which `margin` is negative."""
         self.assembly.constrain(margin, physical_only)
 
-    def warn(self, message: str) -> None:
-        self.assembly.warnings.append(message)
-
-    def warn_if(self, condition: Tensor, message: str) -> None:
+    def warn_if(self, condition: Tensor, message: str, code: str = "other", remedy: str | None = None) -> None:
         """Warn if any element of `condition` holds in over 5 % of the posterior."""
-        self.assembly.conditional_warnings.append((pt.any(condition), message))
+        self.tell_if(condition, Finding("warning", code, message, remedy))
+
+    def tell_if(self, condition: Tensor, finding: Finding) -> None:
+        self.assembly.conditional_findings.append((pt.any(condition), finding))
 
     def advise(self, message: str) -> None:
         """Say what further reading would help, should a result be undetermined or ambiguous."""
@@ -173,7 +183,11 @@ class Scope(Section):
         ]
         if unread:
             more = f" and {len(unread) - 5} more" if len(unread) > 5 else ""
-            self.warn(f"Not used by this measurement: {', '.join(unread[:5])}{more}.")
+            self.warn(
+                f"This measurement does not use {', '.join(f'`{key}`' for key in unread[:5])}{more}.",
+                "unused-key",
+                "Remove what is not needed, or add the readings that it belongs to.",
+            )
         for section, key, _ in self.entries():
             if key == "temperature":
                 section.quantity(key)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -14,6 +15,7 @@ from ...datasets.measurement import Measurement
 from ...datasets.quantity import Quantity, parse_quantity
 from ...forward_models.graph import Array, Tensor, as_float
 from .assembly import Assembly
+from .findings import Finding
 from .keys import Key
 
 
@@ -49,6 +51,8 @@ class Section:
         for key, raw in table.items():
             if key not in keys:
                 raise self.error(key, f"unknown key. {suggest(key, keys)}")
+            within = re.sub(r"^(inputs|setup|readings\[\d+\])\.", "", f"{path}.{key}")
+            source.assembly.names.keys[source.prefix + within] = _noun(within, keys[key])
             if (inner := keys[key].table) is not None:
                 listed = isinstance(raw, list)
                 if not all(isinstance(item, Mapping) for item in (raw if listed else [raw])):
@@ -107,7 +111,8 @@ class Section:
         if len(assembly.inputs) > known and self.keys[key].sign != "any" and may_cross_zero:
             assembly.constrain(tensor)
             if quantity.value < 2 * quantity.u and quantity.distribution in ("normal", "student-t"):
-                assembly.warnings.append(f"{self.name_of(key)} cannot be negative, so its distribution is cut at zero.")
+                message = f"The {self.words(key)} cannot be negative, so its distribution is cut at zero."
+                assembly.findings.append(Finding("note", "cut-at-zero", message))
         return tensor
 
     def choice(self, key: str, default: Any = ...) -> str:
@@ -133,6 +138,31 @@ class Section:
         path = f"{self._holder(key).path}.{key}"
         return self.source.prefix + path.removeprefix("inputs.").removeprefix("setup.")
 
+    def words(self, key: str) -> str:
+        """The quantity's name for a sentence, such as "unloaded Q (empty cavity)"."""
+        return self.source.assembly.names.of(self.name_of(key))
+
+    @property
+    def called(self) -> str:
+        """A reading's label, or what sets it apart from the others. It is empty for a lone reading."""
+        return self.source.assembly.names.readings.get(self.source.prefix + self.path, "")
+
+    def warn(self, message: str, code: str = "other", remedy: str | None = None) -> None:
+        """Say that the numbers may be wrong, because something in the data says so."""
+        self.tell(Finding("warning", code, message, remedy))
+
+    def assume(self, message: str, code: str, remedy: str | None = None) -> None:
+        """Say what is taken for granted, if the file does not settle it and it could move the result."""
+        self.tell(Finding("assumption", code, message, remedy))
+
+    def note(self, message: str, code: str) -> None:
+        """Say what was done."""
+        self.tell(Finding("note", code, message))
+
+    def tell(self, finding: Finding) -> None:
+        """Keep a finding with the result. One that a reading tells begins with that reading's name."""
+        self.source.assembly.findings.append(finding.about(self.called))
+
     def error(self, key: str, problem: str) -> InputError:
         """An error that names the file and the key. `problem` gives the cause and the remedy."""
         return InputError(problem).at(f"{self.source.place}{self._holder(key).path}.{key}")
@@ -146,6 +176,12 @@ class Section:
         while section is not None and key not in section.table:
             section = section.parent
         return section or self
+
+
+def _noun(path: str, key: Key) -> str:
+    """A nested key follows its table's name, as in "backing 2, layer's thickness"."""
+    tables = [re.sub(r"\[(\d+)\]", r" \1", table).replace("_", " ") for table in path.split(".")[:-1]]
+    return ", ".join([*tables, key.noun])
 
 
 class Readings:

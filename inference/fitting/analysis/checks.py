@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from ...model import Assembly
+from ...model.findings import Finding, in_order
 from ..engines.modes import Mode
 from ..engines.target import Target
 from ..engines.views import View
@@ -28,7 +29,7 @@ def describe_misfit(target: Target, mode: Mode) -> str:
     names = [
         name
         for o in assembly.observations
-        for name in o.names or [f"{o.name} point {number}" for number in range(1, len(o.observed) + 1)]
+        for name in o.names or [f"{o.key} at point {number}" for number in range(1, len(o.observed) + 1)]
     ]
     strains = dict(zip(names, abs(mode.residuals), strict=True))
     inputs = [item for item in assembly.inputs.values() if item.quantity.u]
@@ -38,11 +39,11 @@ def describe_misfit(target: Target, mode: Mode) -> str:
     named = [name for name in worst if name in names][:1] + [
         n for n in worst[:3] if strains[n] >= strains[worst[0]] / 3
     ]
-    text = ", ".join(f"{name} by {strains[name]:.3g} sd" for name in dict.fromkeys(named))
+    text = ", ".join(f"the {assembly.names.of(name)} by {strains[name]:.3g} sd" for name in dict.fromkeys(named))
     at_end = (mode.point <= target.low) | (mode.point >= target.high)
     pressed = [name for name, unknown in assembly.unknowns.items() if at_end[target.rows[unknown.rv]].any()]
     return f"The best fit misses {text}" + (
-        f", with {' and '.join(pressed)} at the end of its range." if pressed else "."
+        f", with {' and '.join(map(assembly.names.result, pressed))} at the end of its range." if pressed else "."
     )
 
 
@@ -56,61 +57,79 @@ def is_trustworthy(fit: Fit) -> bool:
     return not any(_failures(fit))
 
 
-def warnings_for(fit: Fit, prob: float) -> list[str]:
+def findings_for(fit: Fit, prob: float) -> list[Finding]:
     """If the fit is not trustworthy, the first says why."""
     checks = [_failures(fit), _sampling(fit), _misfit(fit, prob), _ambiguity(fit), _priors(fit), _ranges(fit)]
-    checks += [_method(fit), _inputs(fit.assembly)]
-    return list(dict.fromkeys(message for check in checks for message in check))
+    return in_order(finding for check in [*checks, _method(fit), _inputs(fit.assembly)] for finding in check)
 
 
-def _failures(fit: Fit) -> Iterator[str]:
+def _failures(fit: Fit) -> Iterator[Finding]:
+    narrow = "Narrow the ranges in `[unknowns]`."
     for view in (fit.physical, fit.signed):
         if not view.sample.ok:
-            yield "The sampler failed its checks: do not trust these intervals. Narrow the ranges in [unknowns]."
+            message = "The calculation failed its own checks: do not trust these intervals."
+            yield Finding("warning", "sampler-failed", message, narrow)
         if not view.landscape.complete:
-            yield "The range holds more solutions than could be followed: do not trust these intervals. Narrow it."
+            message = "The range holds more solutions than could be followed: do not trust these intervals."
+            yield Finding("warning", "too-many-solutions", message, narrow)
     if losses_are_impossible(fit):
-        yield "No passive material gives these readings: they need a negative loss. Use the signed values only."
+        message = "No passive material gives these readings: they need a negative loss."
+        yield Finding("warning", "impossible-loss", message, "Check the readings and the fixture's own loss.")
 
 
-def _sampling(fit: Fit) -> Iterator[str]:
+def _sampling(fit: Fit) -> Iterator[Finding]:
     if fit.physical.fell_back or fit.signed.fell_back:
-        yield "Importance sampling failed its checks, so NUTS was used."
+        yield Finding("note", "engine-fallback", "Importance sampling failed its checks, so NUTS was used.")
 
 
-def _misfit(fit: Fit, prob: float) -> Iterator[str]:
-    if (chance := fit_probability(fit.signed.target, fit.signed.mode)) < SUSPECT:
-        yield (
-            f"The readings fit poorly (p = {chance:.1g}), so the intervals may be too narrow. "
-            + describe_misfit(fit.signed.target, fit.signed.mode)
+def _misfit(fit: Fit, prob: float) -> Iterator[Finding]:
+    if fit_probability(fit.signed.target, fit.signed.mode) < SUSPECT:
+        yield Finding(
+            "warning",
+            "poor-fit",
+            "The readings fit poorly, so the intervals may be too narrow. "
+            + describe_misfit(fit.signed.target, fit.signed.mode),
+            "Check those values and their uncertainties.",
         )
     for name, report in fit.assembly.reports.items():
         negative = np.mean(fit.signed_draws[name] < 0, axis=-1) > (1 + prob) / 2
         if report.loss is not None and not report.detail and negative.any():
-            yield (
-                f"The estimate of {name} is negative beyond its error, so the data press against zero and its upper "
-                "limit is too tight. Some other loss is overstated, or an uncertainty understated."
+            yield Finding(
+                "warning",
+                "negative-loss",
+                f"The estimate of {fit.assembly.names.result(name)} is negative beyond its error, so its upper limit "
+                "is too tight.",
+                "Look for another loss that is overstated, or an uncertainty that is understated.",
             )
 
 
-def _ambiguity(fit: Fit) -> Iterator[str]:
-    advice = " ".join(dict.fromkeys(fit.assembly.advice))
+def _ambiguity(fit: Fit) -> Iterator[Finding]:
+    advice, names = " ".join(dict.fromkeys(fit.assembly.advice)), fit.assembly.names
     loose = [name for name, r in fit.assembly.reports.items() if not r.detail and not fit.determined(name).all()]
     if loose:
-        yield f"The readings do not determine {', '.join(loose)}: the prior sets much of the interval. {advice}".strip()
+        yield Finding(
+            "warning",
+            "undetermined",
+            f"The readings do not determine {', '.join(map(names.result, loose))}: the allowed range sets much of the "
+            "interval.",
+            advice or "Add a reading that depends on it, or state what you know in `[unknowns]`.",
+        )
     if len(branches := branches_of(fit.physical)) > 1:
-        shares = ", ".join(f"{mask.mean():.1%}" for mask in branches)
-        yield (
-            f"The result is ambiguous: {len(branches)} branches fit, with probabilities {shares}. Quote one branch, "
-            f"not the overall interval, or narrow the range in [unknowns]. {'' if loose else advice}"
-        ).strip()
+        shares = ", ".join(f"{100 * mask.mean():.1f} %" for mask in branches)
+        yield Finding(
+            "warning",
+            "ambiguous",
+            f"The result is ambiguous: {len(branches)} solutions fit, with probabilities {shares}.",
+            f"Quote one solution, or narrow the range in `[unknowns]`. {'' if loose else advice}".strip(),
+        )
     if len(fit.assembly.observations) == 0 and fit.assembly.unknowns:
-        yield "There are no readings, so every result is its prior."
+        message = "There are no readings, so every result is only its allowed range."
+        yield Finding("warning", "no-readings", message, "Add a `[[readings]]` table.")
 
 
-def _priors(fit: Fit) -> Iterator[str]:
+def _priors(fit: Fit) -> Iterator[Finding]:
     """Results that the readings determine, but not without help."""
-    linear = fit.linear
+    linear, names = fit.linear, fit.assembly.names
     for name, report in fit.assembly.reports.items():
         if report.detail or not fit.determined(name).all():
             continue
@@ -118,13 +137,16 @@ def _priors(fit: Fit) -> Iterator[str]:
         if (share := linear.prior_share(element)) > _NOTABLE_PRIOR_SHARE:
             parts = zip(linear.cause_variances(element), linear.causes, strict=True)
             source = max((variance, cause.name) for variance, cause in parts if cause.kind == "prior")[1]
-            yield (
-                f"{element} depends on the prior of {source}: priors supply {share:.0%} of its variance. "
-                "Check that its entry in [unknowns] states what is really known."
+            yield Finding(
+                "warning",
+                "rests-on-prior",
+                f"{names.result(element)} depends on what was allowed for {names.result(source)} beforehand, which "
+                f"makes {100 * share:.0f} % of its variance.",
+                f"Check that `{source}` in `[unknowns]` states what is really known.",
             )
 
 
-def _ranges(fit: Fit) -> Iterator[str]:
+def _ranges(fit: Fit) -> Iterator[Finding]:
     target, points = fit.physical.target, fit.physical.sample.points
     for name, unknown in fit.assembly.unknowns.items():
         if unknown.is_noise or (name in fit.signed_draws and not fit.determined(name).all()):
@@ -136,21 +158,27 @@ def _ranges(fit: Fit) -> Iterator[str]:
             at_low = (draws < target.low[rows, None] + reach) & ~target.is_loss[rows, None]
             at_high = draws > target.high[rows, None] - reach
             if (at_low | at_high).sum(axis=1).max() > 0.015 * len(mask):
-                yield f"{name} reaches the end of its range, which cuts its interval. Widen it in [unknowns]."
+                message = f"{fit.assembly.names.result(name)} reaches the end of its range, which cuts its interval."
+                yield Finding("warning", "range-reached", message, f"Widen `{name}` in `[unknowns]`.")
 
 
-def _method(fit: Fit) -> Iterator[str]:
-    yield from fit.assembly.warnings
-    conditional, view = fit.assembly.conditional_warnings, fit.physical
+def _method(fit: Fit) -> Iterator[Finding]:
+    yield from fit.assembly.findings
+    conditional, view = fit.assembly.conditional_findings, fit.physical
     holds = view.target.evaluate([condition for condition, _ in conditional], _thinned(view))
-    yield from (message for (_, message), held in zip(conditional, holds, strict=True) if held.mean() > 0.05)
+    yield from (finding for (_, finding), held in zip(conditional, holds, strict=True) if held.mean() > 0.05)
 
 
 def _thinned(view: View) -> np.ndarray:
     return view.sample.points[:, :: max(1, view.sample.points.shape[1] // 500)]
 
 
-def _inputs(assembly: Assembly) -> Iterator[str]:
+def _inputs(assembly: Assembly) -> Iterator[Finding]:
     few = [name for name, q in assembly.stated().items() if q.distribution == "student-t" and (q.dof or 3) <= 2]
     if few:
-        yield f"With 2 degrees of freedom or fewer in {', '.join(few[:5])}, an sd is unstable: quote the interval."
+        yield Finding(
+            "warning",
+            "few-repeats",
+            f"With three repeats or fewer of the {', '.join(map(assembly.names.of, few[:5]))}, the ± is unstable.",
+            "Quote the interval, or take more repeats.",
+        )

@@ -19,7 +19,7 @@ def growth(readings: Readings, key: str = "expansion") -> Tensor:
     """For each reading, a size at its temperature over the size as stated. `key` names the expansion coefficient."""
     temperatures = {reading.quantity("temperature").value for reading in readings if reading.has("temperature")}
     if key == "expansion" and len(temperatures) > 1 and not any(reading.has(key) for reading in readings):
-        readings[0].source.assembly.warnings.append(
+        readings[0].source.sections[0].warn(
             "The readings differ in temperature, but the cavity's size is taken as fixed. Give its expansion."
         )
     return stack([_growth(reading, key) for reading in readings])
@@ -31,7 +31,7 @@ def air(readings: Readings) -> Tensor:
         if reading.nominal("eps_air", 1.0) < 1:
             raise reading.error("eps_air", "no gas has ε below 1. Room air has about 1.0006.")
     if any(reading.nominal("eps_air", 1.0) > _DAMPEST_AIR for reading in readings):
-        readings[0].source.assembly.warnings.append("eps_air is above that of any room air, which has about 1.0006.")
+        readings[0].source.sections[0].warn("eps_air is above that of any room air, which has about 1.0006.")
     return readings.input("eps_air", 1.0)
 
 

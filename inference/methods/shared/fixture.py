@@ -18,7 +18,10 @@ from .ambient import AMBIENT_KEYS
 from .q_readings import Q_KEYS
 
 FIXTURE_KEYS = {"frequency": Key("the resonant frequency", "Hz"), **Q_KEYS, **AMBIENT_KEYS}
-SAMPLE_KEYS = {"sample": Key("whether the sample is in the cavity", choices=("loaded", "empty"))}
+SAMPLE_PHRASES = {"": "with the sample", "loaded": "with the sample", "empty": "empty cavity"}
+SAMPLE_KEYS = {
+    "sample": Key("whether the sample is in the cavity", choices=("loaded", "empty"), phrases=SAMPLE_PHRASES)
+}
 _RADIUS_RANGE = (1e-4, 2.0)
 _STARTS = 8
 _LEAST_EPS = 0.5

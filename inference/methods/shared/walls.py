@@ -10,7 +10,10 @@ from ...model.section import Readings, Section, stack
 
 # One skin depth cannot serve readings at different frequencies, so a method that has those takes this key alone.
 CONDUCTIVITY_KEYS = {"conductivity": Key("the walls' conductivity", "S/m")}
-WALL_KEYS = {"skin_depth": Key("the walls' skin depth at the measuring frequency", "m"), **CONDUCTIVITY_KEYS}
+WALL_KEYS = {
+    "skin_depth": Key("the walls' skin depth at the measuring frequency", "m", label="walls' skin depth"),
+    **CONDUCTIVITY_KEYS,
+}
 
 
 def skin_depth(

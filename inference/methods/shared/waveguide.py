@@ -26,7 +26,11 @@ GUIDE_KEYS = {
     "frequency": Key("the resonant frequency", "Hz"),
     **{key: ambient.AMBIENT_KEYS[key] for key in ("eps_air", "expansion", "size_temperature")},
     "thickness": Key("the sample's thickness", "m"),
-    "position": Key("the sample's place", choices=("short", "open", "gap", "backing")),
+    "position": Key(
+        "the sample's place",
+        choices=("short", "open", "gap", "backing"),
+        phrases={"short": "at the short", "open": "at the open", "gap": "over a gap", "backing": "on its backing"},
+    ),
     "gap": Key("the air gap between the end wall and the sample or its backing", "m", "nonnegative"),
     "backing": Key("known layers under the sample, from the end wall up", table=_LAYER_KEYS),
 }

@@ -33,7 +33,7 @@ def reduce_sweep(scope: Scope, reading: Section, sweep: Sweep) -> dict[str, tupl
             f"{scope.source.place}{sweep.place}: the line is too poorly defined to use. Infer it alone to see why, "
             "or leave it out."
         )
-    for warning in checks.warnings_for(fit, 0.95):
-        scope.warn(f"{sweep.place}: {warning}")
+    for finding in checks.findings_for(fit, 0.95):
+        reading.tell(finding)
     draws = {key: fit.signed_draws[key] for key in ("resonance_field", "linewidth")}
     return {key: (float(values.mean()), float(values.std(ddof=1))) for key, values in draws.items()}

@@ -24,6 +24,7 @@ from ...job.run import check_options, conclude
 from ...model import Assembly, Method
 from ...model.correlations import CorrelatedGroup
 from ...model.errors import NoTrustworthyResult
+from ...model.findings import Finding
 from .conditions import condition_warnings
 from .material import Member, reconciled
 from .sources import Sources, distinct, fingerprint, measurements_of, open_sources
@@ -72,7 +73,8 @@ def infer_jointly(
         outcome = "the joint intervals may be too narrow" if is_possible else "no one material gives them"
         misfit = checks.describe_misfit(fit.signed.target, fit.signed.mode)
         first = f"The measurements conflict ({odds}): {outcome}. {misfit} Quote the consensus of a comparison."
-        result = replace(result, warnings=[first, *(told for told in result.warnings if misfit not in told)])
+        others = [finding for finding in result.findings if misfit not in finding.message]
+        result = result.with_findings([Finding("warning", "joint-conflict", first), *others])
     return replace(
         result,
         diagnostics=result.diagnostics | {"ok": result.ok and is_possible, "conflict": conflict},

@@ -18,6 +18,7 @@ from ...fitting.engines.target import Target
 from ...job.binding import assemble, prepare
 from ...model import Assembly, Method
 from ...model.errors import NoTrustworthyResult
+from ...model.findings import warnings_of
 from ..simulation import Simulator, true_point
 from .records import Forecast
 
@@ -120,15 +121,16 @@ def _has_sweeps(measurement: Measurement) -> bool:
 
 def _examined(measurement: Measurement, method: Method, target: Target, point: Array, min_q: float) -> Design:
     assembly = target.assembly
-    holds = target.evaluate([condition for condition, _ in assembly.conditional_warnings], point[:, None])
-    warnings = [message for (_, message), held in zip(assembly.conditional_warnings, holds, strict=True) if held.any()]
+    holds = target.evaluate([condition for condition, _ in assembly.conditional_findings], point[:, None])
+    told = [finding for (_, finding), held in zip(assembly.conditional_findings, holds, strict=True) if held.any()]
+    warnings = warnings_of([*assembly.findings, *told])
     lowest = min((1 / o.observed.max() for o in assembly.observations if o.reciprocal), default=np.inf)
     if lowest < min_q:
         warnings.append(f"A Q falls to {lowest:.3g}, below the least that can be measured, {min_q:g}.")
     linear = linearise_at(target, point)
     if not np.isfinite(linear.values).all() or not np.isfinite(linear.sensitivity).all():
         raise InputError(f"{measurement.place}truth: a result is not finite at these values. Check them.")
-    return Design(measurement, method, assembly, linear, list(dict.fromkeys(assembly.warnings + warnings)), min_q)
+    return Design(measurement, method, assembly, linear, list(dict.fromkeys(warnings)), min_q)
 
 
 def _true_point(target: Target, measurement: Measurement) -> Array:

@@ -1,0 +1,52 @@
+"""The symbols of results, and the trade's other names for them."""
+
+import re
+
+# Written with *italics* and _{subscripts}.
+# A space before a subscript's word shows in plain text alone.
+SYMBOLS = {
+    "eps_real": "*ε*′",
+    "eps_imag": "*ε*″",
+    "tan_delta_e": "tan*δ*_{ε}",
+    "mu_real": "*μ*′",
+    "mu_imag": "*μ*″",
+    "tan_delta_m": "tan*δ*_{μ}",
+    "chi_real": "*χ*′",
+    "chi_imag": "*χ*″",
+    "chi_eff_real": "*χ*′_{eff}",
+    "chi_eff_imag": "*χ*″_{eff}",
+    "kappa_real": "*κ*′",
+    "kappa_imag": "*κ*″",
+    "linewidth": "Δ*H*",
+    "saturation": "*M*_{s}",
+    "g_factor": "*g*",
+    "damping": "*α*",
+    "frequency": "*f*",
+    "q_loaded": "*Q*_{ loaded}",
+    "q_unloaded": "*Q*_{ unloaded}",
+    "q_external": "*Q*_{ external}",
+    "q_empty": "*Q*_{ empty}",
+    "q_wall": "*Q*_{ wall}",
+    "coupling": "*β*",
+    "linewidth_zero": "Δ*H*₀",
+    "linewidth_peak_to_peak": "Δ*H*_{pp}",
+    "resonance_field": "*H*_{res}",
+    "anisotropy_field": "*H*_{a}",
+    "effective_magnetisation": "*M*_{eff}",
+    "filling_e": "*p*_{e}",
+    "filling_m": "*p*_{m}",
+    "coil_q": "*Q*_{ coil}",
+    "vswr": "VSWR",
+}
+TRADE_NAMES = {"eps_real": "Dk", "tan_delta_e": "Df"}
+_BY_TRADE_NAME = {trade.lower(): name for name, trade in TRADE_NAMES.items()}
+
+
+def result_name(written: str) -> str:
+    """Our name for a result that may be written as Dk or Df, alone or as in Dk[2] and Dk_mean."""
+    return re.sub(r"(?i)^d[kf](?![a-z0-9])", lambda match: _BY_TRADE_NAME[match[0].lower()], written)
+
+
+def plain_symbol(name: str) -> str:
+    """A result's symbol for a sentence, or else its name in words."""
+    return re.sub(r"\*|_\{|\}", "", SYMBOLS[name]) if name in SYMBOLS else name.replace("_", " ")
