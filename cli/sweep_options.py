@@ -1,6 +1,7 @@
 """The options that describe an instrument's sweep when there is no measurement file."""
 
 import inspect
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
@@ -63,5 +64,5 @@ def in_options(message: str) -> str:
     from ..datasets.sweeps.settings import KEYS, POINT_KEYS
 
     for key in set(KEYS) - {"file", *POINT_KEYS}:
-        message = message.replace(f"'{key}'", f"--{key.replace('_', '-')}")
+        message = re.sub(f"(['`]){key}\\1", f"--{key.replace('_', '-')}", message)
     return message.removeprefix("readings[1].sweep: ")

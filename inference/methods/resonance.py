@@ -7,15 +7,15 @@ import numpy as np
 
 from ...datasets.measurement import Measurement
 from ...forward_models.graph import Tensor
-from ..model import Key, Readings, Scope
+from ..model import Key, Readings, Scope, Section
 
 name = "resonance"
 summary = "Frequency and loaded, unloaded and external Q from a transmission, reflection or notch sweep"
 # A reading's sweep gives all three.
 keys = {
-    "frequency": Key("a sweep, or the resonant frequency", "Hz"),
-    "q_loaded": Key("a sweep, or the loaded Q"),
-    "coupled_fraction": Key("Q_loaded/Q_external", sign="any"),
+    "frequency": Key("a sweep, or the resonant frequency", "Hz", label="resonant frequency"),
+    "q_loaded": Key("a sweep, or the loaded Q", label="loaded Q"),
+    "coupled_fraction": Key("Q_loaded/Q_external", sign="any", label="coupling"),
 }
 _MISSING = 'this key is missing. Give a sweep, as in sweep = { file = "sweep.s2p", coupling = "transmission" }.'
 
@@ -27,7 +27,7 @@ def bind(scope: Scope) -> None:
     scope.report("frequency", frequency, "Hz", display_unit=_unit_for(readings[0].nominal("frequency")))
     scope.report("q_loaded", q_loaded)
     if len(readings.having("coupled_fraction")) < len(readings):
-        scope.warn("The unloaded and external Q need the coupling of every reading, so only the loaded Q is given.")
+        scope.note("The unloaded and external Q need the coupling of every reading, and are left out.", "loaded-q-only")
         return
     # One is a bound of physics and not of the range, which a user would be told to widen.
     fraction = _observed(scope, readings, "coupled_fraction", (0, 2))
@@ -39,16 +39,7 @@ def bind(scope: Scope) -> None:
     scope.report("q_external", q_loaded / fraction)
     scope.report("coupled_fraction", fraction, detail=True)
     for reading in readings:
-        stated = reading.quantity("coupled_fraction")
-        for margin, loss, result in [
-            (1 - stated.value, "internal", "unloaded"),
-            (stated.value, "external", "external"),
-        ]:
-            if margin < 3 * stated.u:
-                scope.warn(
-                    f"{reading.path}: the data press against the bound of zero {loss} loss, beyond which the {result} "
-                    f"Q would be negative. Quote only the lower end of q_{result}'s interval."
-                )
+        _check_bounds(reading)
     scope.advise("Couple more weakly, or calibrate at the resonator's ports.")
 
 
@@ -59,6 +50,24 @@ def simulate(
     from ..reductions.frequency.synthetic import with_synthetic_sweeps
 
     return with_synthetic_sweeps(measurement, truth, rng, spread)
+
+
+def _check_bounds(reading: Section) -> None:
+    """A share of the loss that may be zero leaves its Q with no upper end."""
+    stated = reading.quantity("coupled_fraction")
+    if 1 - stated.value < 3 * stated.u:
+        reading.warn(
+            "The resonator's own loss is too small to see beside that of its ports: quote only the lower end of the "
+            "unloaded Q.",
+            "unloaded-q-unbounded",
+            "Couple more weakly.",
+        )
+    if stated.value < 3 * stated.u:
+        reading.warn(
+            "The coupling is too uncertain to tell from none: quote only the lower end of the external Q.",
+            "external-q-unbounded",
+            "Couple more strongly, or calibrate at the resonator's ports.",
+        )
 
 
 def _observed(scope: Scope, readings: Readings, key: str, between: tuple[float, float], log: bool = False) -> Tensor:

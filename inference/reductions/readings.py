@@ -13,6 +13,7 @@ from ...datasets.measurement import Correlation, Measurement
 from ...forward_models.graph import Array
 from ..model.assembly import Assembly
 from ..model.errors import NoTrustworthyResult
+from ..model.findings import Finding
 from ..model.method import Method
 from ..model.scope import Scope
 from ..model.section import Source
@@ -31,13 +32,13 @@ class Fitted:
 
     measurement: Measurement
     fits: dict[int, "Reduction"] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
 
     def tell(self, scope: Scope) -> None:
-        """Pass on the warnings, and keep each window and its fit with the result."""
-        for warning in self.warnings:
-            scope.warn(warning)
+        """Pass on the findings, and keep each window and its fit with the result."""
         for number, fit in self.fits.items():
+            for finding in fit.findings:
+                is_general = finding.level == "assumption" and all(finding in f.findings for f in self.fits.values())
+                (scope if is_general else scope.readings[number - 1]).tell(finding)
             record = partial(scope.record, dim=f"sweep{number}_point")
             record(f"sweep{number}_frequency", fit.shown[0], "Hz")
             for stem, values in zip((f"sweep{number}", f"sweep{number}_fitted"), fit.shown[1:], strict=True):
@@ -85,7 +86,8 @@ class _Placed(Exception):
 
 def _resolve(fitted: Fitted, method: Method, number: int) -> None:
     from ...datasets.sweeps import parse_sweeps
-    from .frequency.reduction import about_ports, reduce_sweeps
+    from .frequency.reduction import reduce_sweeps
+    from .frequency.remarks import about_ports
 
     measurement = fitted.measurement
     reading = dict(measurement.readings[number - 1])
@@ -94,12 +96,12 @@ def _resolve(fitted: Fitted, method: Method, number: int) -> None:
     sweeps = parse_sweeps(reading.pop("sweep"), getattr(method, "default_coupling", None))
     with np.errstate(all="ignore"):  # trial fits overflow, and are then rejected
         fit = reduce_sweeps(sweeps, measurement.locate, partial(_predict, measurement, method, number))
-    warnings = [fit.summary, *fit.warnings]
-    names, values, slopes = _results(fit, method, warnings)
-    if slopes[:, 2].any():
-        warnings += about_ports(sweeps[0], fit.mean[2])
+    findings = list(fit.findings)
+    names, values, slopes = _results(fit, method, findings)
     covariance, scatter = slopes @ fit.covariance @ slopes.T, np.diag(slopes @ fit.scatter @ slopes.T)
     u = np.sqrt(np.diag(covariance))
+    if slopes[:, 2].any():
+        findings += about_ports(sweeps[0], fit.mean[2], fit.covariance[1, 1] ** 0.5 / fit.mean[1])
     for name, value, spread, part in zip(names, values.tolist(), u.tolist(), scatter, strict=True):
         unit = " Hz" * (name == "frequency")
         reading[name] = {"value": f"{value!r}{unit}", "u": f"{spread!r}{unit}", "basis": "A", "note": "sweep"}
@@ -114,20 +116,21 @@ def _resolve(fitted: Fitted, method: Method, number: int) -> None:
     ]
     readings = [reading if n == number else other for n, other in enumerate(measurement.readings, 1)]
     fitted.measurement = measurement.replace(readings=readings, correlations=measurement.correlations + correlations)
-    fitted.fits[number] = fit
-    fitted.warnings += [f"readings[{number}].sweep: {warning}" for warning in warnings]
+    fitted.fits[number] = replace(fit, findings=findings)
 
 
-def _results(fit: "Reduction", method: Method, warnings: list[str]) -> tuple[list[str], Array, Array]:
+def _results(fit: "Reduction", method: Method, findings: list[Finding]) -> tuple[list[str], Array, Array]:
     """The keys that the method reads, their values, and their slopes by frequency, loaded Q and coupled fraction."""
     (frequency, q_loaded, fraction), u = fit.mean, fit.covariance[2, 2] ** 0.5
-    causes = "Check 'coupling', 'thru' and the calibration"
     if "coupled_fraction" in method.keys:
         if -2 * u < fraction < 1 + 2 * u:
             return ["frequency", "q_loaded", "coupled_fraction"], fit.mean, np.eye(3)
-        warnings.append(
-            f"The circle's size gives Q_loaded/Q_external = {fraction:.3g} ± {u:.2g}, which no passive resonator has: "
-            f"the data press against the bound of zero loss, so no unloaded or external Q is given. {causes}."
+        message = (
+            f"The resonance's size puts {fraction:.0%} of its loss in the ports, which no passive resonator does, so "
+            "no unloaded or external Q is given."
+        ).replace("%", " %")
+        findings.append(
+            Finding("warning", "impossible-coupling", message, "Check `coupling`, `thru` and the calibration.")
         )
         return ["frequency", "q_loaded"], fit.mean[:2], np.eye(3)[:2]
     if {"ports", "q_loaded"} <= method.keys.keys():  # it finds the couplings itself, and they need not be equal
@@ -137,8 +140,8 @@ def _results(fit: "Reduction", method: Method, warnings: list[str]) -> tuple[lis
     if fraction < -2 * u or u > _LOOSEST_Q * (1 - fraction):
         raise NoTrustworthyResult(
             f"the sweep gives no unloaded Q, because Q_loaded/Q_external is {fraction:.3g} ± {u:.2g} and must lie "
-            f"clearly below 1. {causes}, or couple more weakly. If a dip is tilted by mismatch alone, "
-            "set 'asymmetry' to mismatch"
+            "clearly below 1. Check 'coupling', 'thru' and the calibration, or couple more weakly. If a dip is tilted "
+            "by mismatch alone, set 'asymmetry' to mismatch"
         )
     slopes = np.array([[1, 0, 0], [0, 1 / (1 - fraction), q_loaded / (1 - fraction) ** 2]])
     kept = slice(0 if "frequency" in method.keys else 1, None)

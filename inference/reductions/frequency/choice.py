@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from ....datasets.errors import InputError
+from ...model.findings import Finding
 from .modes import Mode
 
 Prediction = tuple[float, float] | float | None
@@ -11,33 +12,47 @@ _FAINT = 0.03  # of the strongest mode's circle
 _MOST_LISTED = 12
 
 
-def choose(modes: list[Mode], near: float | None, predict: Callable[[], Prediction]) -> tuple[Mode, str]:
-    """The mode, and a sentence if the user should know how it was chosen."""
+def choose(modes: list[Mode], near: float | None, predict: Callable[[], Prediction]) -> tuple[Mode, list[Finding]]:
+    """The mode, and how it was chosen."""
     if near is not None:
-        return _nearest(modes, near, "'near'")
+        mode = _nearest(modes, near, "'near'")
+        distance = abs(mode.pole.real - near)
+        message = f"The nearest mode is {hertz(distance)} from the frequency asked for; the sweep has {listing(modes)}."
+        is_far = distance > max(20 * mode.pole.imag, 1e-3 * near)
+        return mode, [
+            Finding("warning", "mode-far", message, "Check that it is the one meant, and correct `near`.")
+        ] * is_far
     if len(modes) == 1:
-        return modes[0], ""
+        return modes[0], []
     predicted, among = predict(), modes
     if isinstance(predicted, tuple):
         among = [mode for mode in modes if predicted[0] <= mode.pole.real <= predicted[1]]
         place = f"from {hertz(predicted[0])} to {hertz(predicted[1])}, where the method expects its mode"
         if len(among) == 1:
-            return among[0], f"Of the modes at {listing(modes)}, only {hertz(among[0].pole.real)} lies {place}."
+            return among[0], _chosen(
+                f"Of the modes at {listing(modes)}, only {hertz(among[0].pole.real)} lies {place}."
+            )
         raise InputError(
             f"the sweep has modes at {listing(modes)}, and {len(among) or 'none'} of them lie {place}. "
             "Choose one with 'near'"
         )
     if predicted is not None:
-        mode = _nearest(modes, predicted, "the method's prediction")[0]
-        return mode, f"Of the modes at {listing(modes)}, the nearest to the predicted {hertz(predicted)} is used."
+        mode = _nearest(modes, predicted, "the method's prediction")
+        return mode, _chosen(
+            f"Of the modes at {listing(modes)}, the nearest to the predicted {hertz(predicted)} is used."
+        )
     strongest = max(modes, key=lambda mode: mode.strength)
     others = [mode for mode in modes if mode is not strongest]
     if all(mode.strength < _FAINT * strongest.strength for mode in others):
-        return strongest, f"There are also faint modes at {listing(others)}; 'near' chooses one."
+        return strongest, _chosen(f"There are also faint modes at {listing(others)}.")
     raise InputError(f"the sweep has modes at {listing(modes)}. Choose one with 'near'")
 
 
-def _nearest(modes: list[Mode], frequency: float, source: str) -> tuple[Mode, str]:
+def _chosen(message: str) -> list[Finding]:
+    return [Finding("note", "mode-chosen", message, "`near` chooses another.")]
+
+
+def _nearest(modes: list[Mode], frequency: float, source: str) -> Mode:
     best, *others = sorted(modes, key=lambda mode: abs(mode.pole.real - frequency))
     distance = abs(best.pole.real - frequency)
     if others and abs(others[0].pole.real - frequency) < 1.5 * distance:
@@ -45,8 +60,7 @@ def _nearest(modes: list[Mode], frequency: float, source: str) -> tuple[Mode, st
             f"{source}, {hertz(frequency)}, is about as close to two of the modes at {listing(modes)}. "
             "Give 'near' more digits"
         )
-    is_far = distance > max(20 * best.pole.imag, 1e-3 * frequency)
-    return best, f"The nearest mode is {hertz(distance)} from {source}; the sweep has {listing(modes)}." * is_far
+    return best
 
 
 def listing(modes: list[Mode]) -> str:
@@ -57,6 +71,10 @@ def listing(modes: list[Mode]) -> str:
         if m in strongest
     ]
     return ", ".join(shown) + f" and {len(modes) - len(shown)} weaker" * (len(modes) > len(shown))
+
+
+def span(low: float, high: float, word: str = "and") -> str:
+    return f"{hertz(low, (high - low) / 10)} {word} {hertz(high, (high - low) / 10)}"
 
 
 def hertz(frequency: float, width: float = 0.0) -> str:

@@ -44,8 +44,8 @@ def test_an_instruments_file_needs_no_measurement_file(cli, tmp_path):
     for name, truth in {"frequency": F0, "q_loaded": 5000, "q_unloaded": Q_UNLOADED, "q_external": 10_000}.items():
         summary = content["quantities"][name]
         assert abs(summary["median"] - truth) < 3 * summary["sd"] < 0.05 * truth
-    assert "window" in content["warnings"][0]
-    assert "repeatability" in content["warnings"][0]
+    levels = {finding["code"]: finding["level"] for finding in content["findings"]}
+    assert levels == {"equal-ports": "assumption", "no-drift": "assumption", "sweep-window": "note"}
     assert (content["interval"], (tmp_path / "r.nc").exists()) == ("shortest", True)
 
 
@@ -91,7 +91,7 @@ def test_a_sweep_stands_in_for_frequency_and_q_in_any_method():
     for name, truth in {"eps_real": 4, "tan_delta_e": 1 / Q_UNLOADED}.items():
         assert abs(result.quantities[name].median - truth) < 3 * result.quantities[name].sd
     assert result.budget["eps_real"][0].input == "readings[1].sweep.frequency"
-    assert any("where the method expects its mode" in warning for warning in result.warnings)
+    assert any("where the method expects its mode" in finding.message for finding in result.findings)
 
 
 @pytest.mark.parametrize(
@@ -126,7 +126,7 @@ def test_a_circle_that_reaches_the_origin_gives_no_negative_q(diameter, has_unlo
     assert result.ok
     assert ("q_unloaded" in result.quantities) == has_unloaded
     assert all(summary.lower > 0 for view in (result.quantities, result.signed) for summary in view.values())
-    assert any("press against" in warning for warning in result.warnings)
+    assert ("unloaded-q-unbounded" if has_unloaded else "impossible-coupling") in [f.code for f in result.findings]
 
 
 def test_the_template_round_trips():
@@ -146,4 +146,4 @@ def test_the_lumped_notch_presses_against_the_bound(cli):
     outcome = cli("infer", path, "--coupling", "notch", "--frequency-unit", "GHz", "--columns", "db-rad", "--json")
     content = json.loads(outcome.out)
     assert content["signed"]["q_unloaded"]["lower"] > content["quantities"]["q_loaded"]["lower"]
-    assert any("press against the bound of zero internal loss" in warning for warning in content["warnings"])
+    assert "unloaded-q-unbounded" in [finding["code"] for finding in content["findings"]]

@@ -27,6 +27,10 @@ def scores(fit, coupling="transmission"):
     return (fit.mean - truth) / np.sqrt(np.diag(fit.covariance))
 
 
+def said(fit, level=None):
+    return {finding.code: finding.message for finding in fit.findings if level in (None, finding.level)}
+
+
 def q_unloaded(fit):
     return fit.mean[1] / (1 - fit.mean[2])
 
@@ -39,7 +43,8 @@ def test_a_noise_free_circuit_gives_its_own_qs(coupling, form):
     fit = reduced(f, form(measured(f, circuit(f, coupling), noise=0)), coupling, **known)
     assert fit.mean[0] == pytest.approx(F0, abs=100)
     assert (fit.mean[1], q_unloaded(fit)) == pytest.approx((Q_LOADED[coupling], Q_UNLOADED), rel=3e-4)
-    assert any("backwards" in warning for warning in fit.warnings) == (form is np.conj)
+    assert ("phase-reversed" in said(fit)) == (form is np.conj)
+    assert not said(fit, "warning")
 
 
 def test_an_unknown_delay_trades_against_leakage_and_the_uncertainty_allows_for_it():
@@ -57,7 +62,7 @@ def test_errors_are_as_large_as_stated(coupling):
     squares = np.sum([scores(fit, coupling) ** 2 for fit in fits], axis=0)
     assert (stats.chi2.sf(squares, 20) > 0.002).all()
     assert (squares[:2] > stats.chi2.ppf(0.002, 20)).all()
-    assert sum("structured" in " ".join(fit.warnings) for fit in fits) <= 2
+    assert sum(bool(said(fit, "warning")) for fit in fits) <= 2
 
 
 def test_correlated_noise_widens_the_interval_and_warns():
@@ -65,7 +70,7 @@ def test_correlated_noise_widens_the_interval_and_warns():
     for _ in range(8):
         noise = signal.lfilter([0.6], [1, -0.8], rng.standard_normal((len(f), 2)) @ [1, 1j])
         fit = reduced(f, circuit(f, "transmission") + 1e-3 * noise)
-        assert any("correlated" in warning for warning in fit.warnings)
+        assert "sweep-misfit" in said(fit)
         squares.append(scores(fit)[:2] ** 2)
     assert 0.3 < np.mean(squares) < 2.5  # it would be 9 if the points counted as independent
 
@@ -99,7 +104,7 @@ def test_overlapping_neighbours_are_fitted_together(coupling):
     own, other = circuit(f, coupling), circuit(f, coupling, beta=0.7, f0=F0 + 2e6)
     values = own - other if coupling == "transmission" else own * other
     fit = reduced(f, measured(f, values), coupling, near="5 GHz", asymmetry="mismatch")
-    assert "neighbour at 5.002" in fit.summary
+    assert "neighbour at 5.002" in said(fit)["sweep-window"]
     assert (abs(scores(fit, coupling)) < 3).all()
     assert fit.mean[1] == pytest.approx(Q_LOADED[coupling], rel=0.01)
 
@@ -120,7 +125,7 @@ def test_points_spaced_evenly_round_the_circle():
 def test_a_peak_taken_for_a_dip_or_the_reverse_is_pointed_out(true, stated):
     f = axis(101)
     fit = reduced(f, measured(f, circuit(f, true)), stated)
-    assert any("set 'coupling'" in warning for warning in fit.warnings) == (true != stated)
+    assert ("wrong-coupling" in said(fit)) == (true != stated)
 
 
 def test_a_delays_uncertainty_is_not_ignored():
@@ -198,7 +203,7 @@ def test_npl_figure_23_needs_a_curved_background_to_leave_only_noise():
     fit, straight = (real("npl_mat58/Figure23.txt", "transmission", background=b) for b in ("auto", "sloping"))
     misfit, straight_misfit = (np.sum(abs(f.shown[1] - f.shown[2]) ** 2) for f in (fit, straight))
     assert straight_misfit > 5 * misfit
-    assert not any("structured" in warning for warning in fit.warnings)
+    assert "sweep-misfit" not in said(fit)
     assert fit.mean[1] == pytest.approx(4709, rel=0.002)
 
 
@@ -213,11 +218,11 @@ def test_split_cylinder_sweeps():
     assert ptfe.mean[0] == pytest.approx(9661.64e6, abs=5e3)
     assert ptfe.mean[1] == pytest.approx(9060, rel=0.01)
     laminate = real("split_cylinder/ro4003c_TE011.mat", "transmission", near="9.75 GHz")
-    assert "9.7537" in laminate.summary.partition("neighbour")[2]
-    assert not any("structured" in warning for warning in laminate.warnings)
+    assert "9.7537" in said(laminate)["sweep-window"].partition("neighbour")[2]
+    assert "sweep-misfit" not in said(laminate)
     empty = real("split_cylinder/empty_TE011_run0.mat", "transmission")
     assert empty.mean[1] == pytest.approx(12460, rel=0.01)
-    assert any("distorted" in warning for warning in empty.warnings)
+    assert "hidden-mode" in said(empty)
 
 
 def test_a_resonance_that_is_barely_there_gives_no_number():
