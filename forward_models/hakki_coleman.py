@@ -54,6 +54,12 @@ def resonance(radius: Tensor, height: Tensor, eps: Tensor, half_waves: Tensor = 
     )
 
 
+def share_in_gap(gap: Tensor, spacing: Tensor, half_waves: Tensor = 1) -> Tensor:
+    """The share of ∫E² over the rod's section that lies in a thin gap at one plate, where E has its node."""
+    phase = 2 * pi * half_waves * gap / spacing
+    return (phase - pt.sin(phase)) / (2 * pi * half_waves)
+
+
 def highest_frequency(height: Tensor, half_waves: Tensor = 1, eps_air: Tensor = 1.0) -> Tensor:
     """The plates' cutoff, above which no rod traps the mode."""
     return half_waves * SPEED_OF_LIGHT / (2 * height * eps_air**0.5)

@@ -1,22 +1,28 @@
 """A dielectric rod between two metal plates, in a TE01n mode."""
 
+import numpy as np
 import pytensor.tensor as pt
 
 from ...forward_models import hakki_coleman as physics
+from ...forward_models.bessel import FIRST_ZERO_OF_J0
+from ...forward_models.graph import Array, Tensor
 from ...forward_models.loss_partition import inverse_q
-from ..model import Key, Scope, Section
-from .shared import ambient, fixture, walls
+from ..model import Key, Readings, Scope, Section
+from ..model.section import stack
+from .shared import ambient, fixture, modes, walls
 from .shared.q_readings import has_q, observe_q
 
 name = "hakki-coleman"
 summary = "ε of a low-loss rod between two metal plates, in a TE01n mode"
 keys = {
     "radius": Key("the rod's radius", "m"),
-    "height": Key("the rod's height, which is the plates' spacing", "m"),
+    "height": Key("the rod's height", "m"),
+    "plate_spacing": Key("the plates' spacing, if they do not touch the rod", "m"),
+    "end_gap": Key("the gap between the rod and a plate", "m", "nonnegative", label="gap at the plate"),
     "plate_radius": Key("the plates' radius", "m"),
-    "half_waves": Key("n of the TE01n mode"),
+    "half_waves": Key("n of the TE01n mode", label="mode's n"),
     **{key: spec for key, spec in fixture.FIXTURE_KEYS.items() if key != "expansion"},  # the rod sets every size
-    **walls.CONDUCTIVITY_KEYS,
+    "conductivity": Key("the plates' conductivity", "S/m"),
 }
 default_coupling = "transmission"
 
@@ -24,55 +30,142 @@ _EPS_RANGE = (1.0, 2000.0)
 _LOW_LOSS_LIMIT = 0.03
 _USUAL_PLATES = 7.0  # in radii of the rod
 _FIELD_AT_RIM = 1e-3  # of that at the rod; its square is about the 1/Q that the rim can cost
+_WIDEST_GAP = 0.04  # of a half wave between the plates
+_SKIN_DEPTH = 0.6e-6  # of good plates near 10 GHz
+_DISTINCT_SHAPES = 1.1
 
 
 def bind(scope: Scope) -> None:
     readings = fixture.resonances(scope)
     for reading in readings:
+        _check_gap(reading)
         _check_trapped(reading)
     with_q = readings.where(has_q)
     eps = fixture.permittivity(scope, bool(with_q), _EPS_RANGE)
     growth = ambient.growth(readings, "sample_expansion")
     radius, height = readings.input("radius") * growth, readings.input("height") * growth
-    mode = physics.resonance(radius, height, eps.real, fixture.half_waves(readings), ambient.air(readings))
+    half_waves, air = fixture.half_waves(readings), ambient.air(readings)
+    spacing, of_rod, mean_eps = height, 1.0, eps.real
+    if any(map(_states_gap, readings)):
+        spacing = stack([_spacing(reading) for reading in readings]) * growth
+        of_rod = 1 - physics.share_in_gap(spacing - height, spacing, half_waves)
+        mean_eps = air + of_rod * (eps.real - air)
+    mode = physics.resonance(radius, spacing, mean_eps, half_waves, air)
+    filling = mode.filling * (of_rod * eps.real / mean_eps)
     scope.observe(readings, "frequency", mode.frequency)
-    scope.report("filling_e", mode.filling, detail=True)
+    scope.report("filling_e", filling, detail=True)
     if with_q:
         paired = len({(r.nominal("height"), r.integer("half_waves", 1)) for r in with_q}) > 1
         pair = "the Q of a second rod of the same material, n times as tall, in TE01n"
         skin_depth = walls.skin_depth(scope, readings, mode.frequency, paired, calibration=pair)
         fixture.check_walls(scope, readings, mode.frequency, skin_depth)
         wall_loss = mode.wall_loss_per_skin_depth * skin_depth
-        observe_q(scope, readings, inverse_q(wall_loss, [(mode.filling, eps.tan_delta)]))
+        observe_q(scope, readings, inverse_q(wall_loss, [(filling, eps.tan_delta)]))
         scope.report("q_wall", 1 / wall_loss, detail=True)
-        scope.warn_if(eps.tan_delta > _LOW_LOSS_LIMIT, "The loss tangent may be too large for this low-loss model.")
-        scope.advise(f"To separate the plates' loss from the rod's, give conductivity, or {pair}.")
+        scope.warn_if(
+            eps.tan_delta > _LOW_LOSS_LIMIT,
+            "The loss tangent may be too large for this low-loss model.",
+            "loss-too-high",
+            "Measure a thin rod by tm010-rod, which is exact at any loss.",
+        )
+        scope.advise(f"To separate the plates' loss from the rod's, give `conductivity`, or {pair}.")
+    _check_plates(scope, readings, radius, mode.decay)
+    _state_assumptions(scope, readings)
+
+
+def _check_plates(scope: Scope, readings: Readings, radius: Tensor, decay: Tensor) -> None:
     if any(reading.has("plate_radius") for reading in readings):
         for reading in readings:
             if reading.nominal("plate_radius") <= reading.nominal("radius"):
                 raise reading.error("plate_radius", "the plates must be wider than the rod. Check the sizes.")
         scope.warn_if(
-            pt.exp(-mode.decay * (readings.nominal("plate_radius") - radius)) > _FIELD_AT_RIM,
-            "The field reaches the plates' edge and radiates, which adds loss. Use wider plates or a flatter rod.",
+            pt.exp(-decay * (readings.nominal("plate_radius") - radius)) > _FIELD_AT_RIM,
+            "The field reaches the plates' edge and radiates, which adds loss.",
+            "field-at-edge",
+            "Use wider plates or a flatter rod.",
         )
     else:
         scope.warn_if(
-            pt.exp(-mode.decay * (_USUAL_PLATES - 1) * radius) > _FIELD_AT_RIM,
-            "The mode is weakly trapped, so it radiates unless the plates are very wide. Give plate_radius to check.",
+            pt.exp(-decay * (_USUAL_PLATES - 1) * radius) > _FIELD_AT_RIM,
+            "The mode is weakly trapped, so it radiates unless the plates are very wide.",
+            "weakly-trapped",
+            "Give `plate_radius` to check.",
         )
+
+
+def _state_assumptions(scope: Scope, readings: Readings) -> None:
+    # Rods of one shape per half wave agree with each other in TE02n just as they do in TE01n.
+    shapes = [r.nominal("radius") * r.integer("half_waves", 1) / r.nominal("height") for r in readings]
+    if max(shapes) < _DISTINCT_SHAPES * min(shapes) and not modes.is_known_closely(scope, _EPS_RANGE):
+        scope.assume(
+            f"The resonance is TE01{readings[0].integer('half_waves', 1)}, which one reading of a rod cannot check.",
+            "mode-identity",
+            "Add the rod's next TE01n mode, or state `eps_real` within 10 % in `[unknowns]`.",
+        )
+    if not all(map(_states_gap, readings)):
+        per_gap = float(np.max(_typical_gap_error(readings)))
+        scope.assume(
+            f"The plates touch the rod. A gap of 10 µm would make ε′ up to {100 * per_gap:.2g} % too high.",
+            "no-gap",
+            "Give `plate_spacing` or `end_gap`.",
+        )
+        if any(reading.quantity("height").u < _SKIN_DEPTH / 2 for reading in readings):
+            scope.assume(
+                "The plates' skin depth, about 0.6 µm, adds nothing to their spacing.",
+                "no-skin-depth",
+                "Include it in `end_gap`.",
+            )
+    if not any(map(has_q, readings)) and "tan_delta_e" not in scope.measurement.unknowns:
+        scope.assume("The sample is lossless.", "no-loss", "Add its Q.")
+    if "conductivity" in scope.assembly.reports and len(set(readings.nominal("height"))) > 1:
+        scope.assume("The rods have the same loss tangent.", "same-loss", "Give the plates' `conductivity`.")
+
+
+def _typical_gap_error(readings: Readings) -> Array:
+    """The relative error in ε′ from 10 µm more between the plates, taking u at its least."""
+    along = (np.pi * np.array([r.integer("half_waves", 1) for r in readings]) / readings.nominal("height")) ** 2
+    across = (FIRST_ZERO_OF_J0 / readings.nominal("radius")) ** 2
+    return np.asarray(2 * along / (along + across) * 10e-6 / readings.nominal("height"))
 
 
 def predict_frequency(scope: Scope, reading: Section) -> tuple[float, float] | None:
     """Where the wanted mode of a sweep must lie."""
-    sizes = reading.nominal("radius"), reading.nominal("height")
+    sizes = reading.nominal("radius"), _nominal_spacing(reading)
     mode = reading.integer("half_waves", 1), reading.nominal("eps_air", 1.0)
     return fixture.frequency_range(
         lambda eps: physics.resonance(*sizes, eps, *mode).frequency, fixture.eps_range(scope, _EPS_RANGE)
     )
 
 
+def _states_gap(reading: Section) -> bool:
+    return reading.has("plate_spacing") or reading.has("end_gap")
+
+
+def _spacing(reading: Section) -> Tensor:
+    if reading.has("plate_spacing"):
+        return reading.input("plate_spacing")
+    return reading.input("height") + reading.input("end_gap", 0.0)
+
+
+def _nominal_spacing(reading: Section) -> float:
+    return reading.nominal("plate_spacing", reading.nominal("height") + reading.nominal("end_gap", 0.0))
+
+
+def _check_gap(reading: Section) -> None:
+    if not _states_gap(reading):
+        return
+    if reading.has("plate_spacing") and reading.has("end_gap"):
+        raise reading.error("end_gap", "plate_spacing gives the gap too. Keep one.")
+    key, spacing = "end_gap" if reading.has("end_gap") else "plate_spacing", _nominal_spacing(reading)
+    gap = spacing - reading.nominal("height")
+    if gap < -3 * (reading.quantity(key).u + reading.quantity("height").u):
+        raise reading.error(key, "the plates cannot be closer than the rod's height. Check the sizes.")
+    if gap > (widest := _WIDEST_GAP * spacing / reading.integer("half_waves", 1)):
+        raise reading.error(key, f"the model holds for gaps up to {widest * 1e3:.2g} mm. Lower the upper plate.")
+
+
 def _check_trapped(reading: Section) -> None:
     mode = reading.integer("half_waves", 1), reading.nominal("eps_air", 1.0)
-    if reading.nominal("frequency") >= (cutoff := physics.highest_frequency(reading.nominal("height"), *mode)):
+    if reading.nominal("frequency") >= (cutoff := physics.highest_frequency(_nominal_spacing(reading), *mode)):
         problem = f"above {cutoff / 1e9:.5g} GHz this mode radiates between the plates."
         raise reading.error("frequency", f"{problem} Check height and half_waves, or use a flatter rod.")

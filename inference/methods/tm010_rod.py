@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...forward_models import guides
 from ...forward_models import tm010_rod as physics
 from ...forward_models.graph import Tensor
 from ...forward_models.tm010_rod import Shell
 from ..model import Key, Readings, Scope, Section
 from ..model.section import stack
-from .shared import ambient, fixture, material, walls
+from .shared import ambient, fixture, material, modes, walls
 from .shared.q_readings import has_q, observe_q
 
 name = "tm010-rod"
@@ -17,12 +18,18 @@ summary = "ε of a rod, or a liquid in a tube, in a TM010 cavity: exact, at any 
 keys = {
     "radius": Key("the cavity's radius", "m"),
     "height": Key("the cavity's height", "m"),
-    "rod_radius": Key("the rod's radius, or the tube's inner radius", "m"),
+    "rod_radius": Key("the rod's radius, or the tube's inner radius", "m", label="sample's radius"),
     "tube_radius": Key("the tube's outer radius", "m"),
     "tube_eps_real": Key("the tube's ε′"),
     "tube_tan_delta": Key("the tube's loss tangent", sign="nonnegative"),
-    "hole_correction": Key("the share of the rod's effect that the sample holes remove", sign="nonnegative"),
-    "sample": Key("what the cavity holds", choices=("loaded", "empty", "tube")),
+    "hole_correction": Key(
+        "the share of the rod's effect that the sample holes remove", sign="nonnegative", label="holes' correction"
+    ),
+    "sample": Key(
+        "what the cavity holds",
+        choices=("loaded", "empty", "tube"),
+        phrases={**fixture.SAMPLE_PHRASES, "tube": "empty tube"},
+    ),
     **fixture.FIXTURE_KEYS,
     **walls.CONDUCTIVITY_KEYS,
 }
@@ -32,6 +39,8 @@ _EPS_RANGE = (1.0, 300.0)
 _LOSS_RANGE = (0.0, 10.0)
 _LOWEST_Q = 10
 _TUBE_RANGE = (1.0, 15.0)
+_TALLEST = 2.0  # in radii; in a taller cavity TE111 lies below TM010
+_GUIDING_ROD = 1.8  # k√ε times the rod's radius, from which the rod can pull other modes below the empty TM010
 
 
 def bind(scope: Scope) -> None:
@@ -67,8 +76,11 @@ def bind(scope: Scope) -> None:
         scope.report("q_wall", 1 / wall_loss, detail=True)
         scope.warn_if(
             mode.inverse_q > 1 / _LOWEST_Q,
-            f"At a Q below {_LOWEST_Q}, ε changes across the resonance and modes overlap. Use a thinner sample.",
+            f"At a Q below {_LOWEST_Q}, ε changes across the resonance and modes overlap.",
+            "q-too-low",
+            "Use a thinner sample.",
         )
+    _state_assumptions(scope, loaded, about, lossy)
 
 
 def predict_frequency(scope: Scope, reading: Section) -> tuple[float, float] | float | None:
@@ -79,6 +91,26 @@ def predict_frequency(scope: Scope, reading: Section) -> tuple[float, float] | f
     radius = scope.nominal("radius") if scope.has("radius") else _radius_from(empty[0])
     frequency = float(physics.empty_frequency(radius, reading.nominal("eps_air", 1.0)))
     return frequency if reading.choice("sample", "loaded") == "empty" else (0.0, 1.001 * frequency)
+
+
+def _state_assumptions(scope: Scope, loaded: Readings, radius: float, lossy: bool) -> None:
+    if not all(reading.has("hole_correction") for reading in loaded):
+        scope.assume(
+            "The rod is centred and touches closed end walls. Holes or a gap would make ε′ too low.",
+            "no-holes",
+            "Give `hole_correction`.",
+        )
+    if not lossy and "tan_delta_e" not in scope.measurement.unknowns:
+        scope.assume("The sample is lossless.", "no-loss", "Add its Q, or state `tan_delta_e` in `[unknowns]`.")
+    index = fixture.eps_range(scope, _EPS_RANGE)[1] ** 0.5
+    guiding = guides.wavenumber(loaded.nominal("frequency")) * index * loaded.nominal("rod_radius") > _GUIDING_ROD
+    tall = any(r.has("height") and r.quantity("height", use=False).value > _TALLEST * radius for r in loaded)
+    if (guiding.any() or tall) and not modes.is_known_closely(scope, _EPS_RANGE):
+        scope.assume(
+            "The resonance is TM010, which these readings cannot check.",
+            "mode-identity",
+            "State `eps_real` within 10 % in `[unknowns]`.",
+        )
 
 
 def _size(readings: Readings, key: str, in_empty_cavity: float) -> Tensor:

@@ -2,7 +2,7 @@ import pytest
 from fixture_files import assert_recovers, assert_refused, edited, quickly, warned
 
 from cavitybayes.datasets import load
-from cavitybayes.inference import infer, simulate
+from cavitybayes.inference import NoTrustworthyResult, infer, simulate
 from support import assert_covers, assert_round_trip
 
 METHOD = "hakki-coleman"
@@ -44,6 +44,35 @@ def test_walls_better_than_silver_are_flagged_unless_cold():
     assert not quickly(edited(METHOD, *too_good, (r"\[inputs\]", '[inputs]\ntemperature = "77 K"'))).warnings
 
 
+def assumed(result):
+    return {finding.code for finding in result.findings if finding.level == "assumption"}
+
+
+def test_one_reading_cannot_check_the_mode():
+    """A rod of ε′ = 38 in TE021 reads as a rod of 16.18 in TE011."""
+    inputs = {"radius": "5.000(2) mm", "height": "5.000(2) mm"}
+    rod = load(METHOD).replace(inputs=inputs, readings=[{"frequency": "10365.84(10) MHz"}])
+    assert {"mode-identity", "no-gap", "no-loss"} <= assumed(quickly(rod))
+    with pytest.raises(NoTrustworthyResult):
+        infer(rod.replace(unknowns={"eps_real": [35, 41]}))
+
+
+def test_a_file_can_settle_every_assumption():
+    rod = load(METHOD)
+    rod = rod.replace(inputs={**rod.inputs, "end_gap": "0 mm"}, unknowns={"eps_real": [9, 10]})
+    assert not assumed(quickly(rod)) & {"mode-identity", "no-gap", "no-loss", "same-loss"}
+    assert {"mode-identity", "same-loss"} <= assumed(quickly(edited(METHOD)))
+
+
+@pytest.mark.parametrize("gap", [{"plate_spacing": "5.050(1) mm"}, {"end_gap": "50(1) µm"}])
+def test_a_gap_at_the_plate(gap):
+    """The frequency is a finite-element solution for ε′ = 9.4 under a gap of 50 µm."""
+    sizes = {"radius": "5.000(1) mm", "height": "5.000(1) mm"}
+    rod = load(METHOD).replace(inputs=sizes, readings=[{"frequency": "13474.912(10) MHz"}])
+    assert quickly(rod).quantities["eps_real"].median == pytest.approx(9.4 * 1.012, rel=1e-3)
+    assert_recovers(quickly(rod.replace(inputs=sizes | gap)), eps_real=9.4)
+
+
 def test_one_rod_needs_the_conductivity():
     pair = edited(METHOD)
     assert_refused(pair.replace(readings=pair.readings[:1] * 2), "Give conductivity, or the Q of a second rod")
@@ -51,7 +80,12 @@ def test_one_rod_needs_the_conductivity():
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
-    [("40 mm", "4 mm", "plates must be wider"), (r'height = "5', 'height = "50', "radiates between the plates")],
+    [
+        ("40 mm", "4 mm", "plates must be wider"),
+        (r'height = "5', 'height = "50', "radiates between the plates"),
+        ("end_gap.*", 'end_gap = "1 mm"', "holds for gaps up to"),
+        ("end_gap.*", 'plate_spacing = "4.9 mm"', "cannot be closer"),
+    ],
 )
 def test_bad_input(old, new, message):
     assert_refused(edited(METHOD, (old, new)), message)

@@ -28,6 +28,25 @@ def test_coverage():
     assert_covers(load(METHOD), TRUTH, runs=4)
 
 
+def assumed(result):
+    return {finding.code for finding in result.findings if finding.level == "assumption"}
+
+
+def test_without_a_q_the_sample_is_said_to_be_lossless():
+    """These are the readings of a lossy rod of ε′ = 20."""
+    readings = [{"sample": "empty", "frequency": "2494.403(2) MHz"}, {"frequency": "2318.2(9) MHz"}]
+    rod = load(METHOD).replace(inputs={"rod_radius": "2.000(2) mm"}, readings=readings)
+    assert {"no-loss", "no-holes"} <= assumed(quickly(rod))
+    assert not assumed(quickly(edited(METHOD))) & {"no-loss", "no-holes", "mode-identity"}
+
+
+def test_a_tall_cavity_leaves_the_mode_in_doubt():
+    rod = load(METHOD)
+    rod = rod.replace(inputs={**rod.inputs, "height": "100 mm"})
+    assert "mode-identity" in assumed(quickly(rod))
+    assert "mode-identity" not in assumed(quickly(rod.replace(unknowns={"eps_real": [9, 11]})))
+
+
 def test_holes_weaken_the_rod():
     rod = load(METHOD)
     result = quickly(rod.replace(inputs={**rod.inputs, "hole_correction": "2.0(5) %"}))
