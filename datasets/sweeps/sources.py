@@ -24,6 +24,11 @@ def is_sweep_file(path: Path) -> bool:
     return bool(_TOUCHSTONE.fullmatch(path.suffix)) or path.suffix.lower() in _OTHERS
 
 
+def read_sweeps(path: Path | None, settings: Settings) -> list[Sweep]:
+    """The repeats that a file holds of the chosen sweep."""
+    return [read_sweep(path, settings)]
+
+
 def read_sweep(path: Path | None, settings: Settings) -> Sweep:
     """The chosen trace of a file or, without one, of the points in `settings`."""
     if path is None:

@@ -1,14 +1,15 @@
 """What every reader returns, and the choice of one trace."""
 
 import re
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
+from ..remarks import Remark
 from ..tables.cells import MOST_ROWS
 
 MOST_POINTS = MOST_ROWS  # so that counting its lines refuses a text file, before any parsing
@@ -27,11 +28,18 @@ class Traces:
 
 @dataclass(frozen=True)
 class Sweep:
-    """One trace, in order of rising frequency."""
+    """One trace, in order of rising frequency, and in `others` the further traces that were measured with it.
+
+    `is_falling` says that it was swept downwards. A level, such as one in dBm, is no ratio: its scale is arbitrary.
+    """
 
     frequency: NDArray[np.float64]
     values: NDArray[Any]
     parameter: str = ""
+    others: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+    is_falling: bool = False
+    is_ratio: bool = True
+    remarks: tuple[Remark, ...] = ()
 
     @property
     def has_phase(self) -> bool:
@@ -110,7 +118,13 @@ def sweep_of(traces: Traces, parameter: str | None, coupling: str | None) -> Swe
         if values.min() < 0:
             raise InputError("the imaginary parts are all zero, so this may be a magnitude in dB. Check 'columns'")
     order = np.argsort(frequency, kind="stable")
-    return Sweep(frequency[order], values[order], name)
+    others = {other: trace[order] for other, trace in traces.values.items() if other != name and is_measured(trace)}
+    return Sweep(frequency[order], values[order], name, others, bool(frequency[0] > frequency[-1]))
+
+
+def is_measured(trace: NDArray[Any]) -> bool:
+    """Instruments fill the terms that they did not measure with zeros, or with no number."""
+    return bool((abs(trace) < 1e30).all() and (abs(trace) > 1e-30).any())
 
 
 def check_points(count: int) -> None:
