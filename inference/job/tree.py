@@ -71,16 +71,16 @@ def _reported(assembly: Assembly, draws: dict[str, Array]) -> Variables:
 def _predict(target: Target, points: Array, rng: np.random.Generator) -> tuple[Variables, Variables, Variables]:
     """Replicated readings, the pointwise log likelihood, and the noise-free readings."""
     observations = target.assembly.observations
-    values = target.evaluate([part for o in observations for part in (o.predicted, o.mu, o.sigma)], points)
+    values = target.evaluate([part for o in observations for part in (o.predicted, o.mu, o.sigma, o.latent)], points)
     groups: tuple[Variables, Variables, Variables] = ({}, {}, {})
     for index, o in enumerate(observations):
-        predicted, mu, sigma = values[3 * index : 3 * index + 3]
+        predicted, mu, sigma, latent = values[4 * index : 4 * index + 4]
         # A reading with a latent error is replicated with normal noise of its stated size.
         stated = np.array([q.u * (y**2 if o.reciprocal else 1) for q, y in zip(o.quantities, o.observed, strict=False)])
-        spread = np.where(mu != predicted, stated[:, None], sigma) if o.quantities else sigma
+        spread = np.where(latent != 0, stated[:, None], sigma) if o.quantities else sigma
         unit = "" if o.reciprocal else o.unit
         with np.errstate(all="ignore"):
-            density = -(((o.observed[:, None] - predicted) / spread) ** 2) / 2 - np.log(spread) - LOG_ROOT_TWO_PI
+            density = -(((o.observed[:, None] - mu + latent) / spread) ** 2) / 2 - np.log(spread) - LOG_ROOT_TWO_PI
         groups[0][o.name] = o.dim, predicted + spread * rng.standard_normal(mu.shape), unit
         groups[1][o.name] = o.dim, density, ""
         groups[2][o.name] = o.dim, predicted, unit

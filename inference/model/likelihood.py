@@ -6,6 +6,7 @@ import numpy as np
 import pytensor.tensor as pt
 
 from ...forward_models.graph import Tensor, as_float
+from . import reciprocals
 from .correlations import identity
 from .records import Observation
 from .section import Readings, stack
@@ -38,7 +39,10 @@ def observe(
             'a reading needs an uncertainty. Write it like "10.97(2) mm" or "13578.8 ± 5 %", or give '
             f"{FEWEST_FOR_NOISE} or more bare readings so that their noise can be inferred.",
         )
-    inferred = noise(float(np.std(observed) or abs(observed[0]) or 1.0) / 10) if bare else None
+    scatter = float(np.std(np.log(abs(observed))) if reciprocal else np.std(observed) or abs(observed[0]))
+    inferred = noise((scatter or 1.0) / 10) if bare else None
+    earlier = [q for o in assembly.observations if o.reciprocal for q in o.quantities]
+    bent = reciprocal and reciprocals.would_bias([*earlier, *quantities])
     errors, sigmas = [], []
     for name, quantity, value in zip(names, quantities, observed, strict=True):
         error, sigma = 0.0, quantity.u * value**2 if reciprocal else quantity.u
@@ -48,15 +52,19 @@ def observe(
         elif independent and quantity.distribution == "student-t" and quantity.dof:
             sigma = sigma / pt.sqrt(assembly.precision(name, quantity.dof, name))
         elif not independent or quantity.distribution != "normal":
-            latent = assembly.input(name, key, quantity, unit, "reading")
-            error, sigma = (1 / latent if reciprocal else latent) - value, JITTER * sigma
+            true = assembly.input(name, key, quantity, unit, "reading")
+            error = (true * value - 1) * value if bent else value - (1 / true if reciprocal else true)
+            sigma = JITTER * sigma
         errors.append(error)
         sigmas.append(sigma)
+    latent, spread, mean = stack(errors), stack(sigmas), as_float(predicted)
+    if bent:
+        mean = reciprocals.unbiased(mean, quantities, earlier)
+        spread = spread * np.where([quantity.u for quantity in quantities], 1.0, abs(observed)) if bare else spread
     label = f"{source.prefix}{'inverse_' if reciprocal else ''}{key}_observed"
-    mu = as_float(predicted) - stack(errors)
     assembly.observe(
         Observation(
-            label, key, unit, predicted, mu, stack(sigmas), observed, f"{label}_reading",
-            readings.positions, names, quantities, reciprocal,
+            label, key, unit, predicted, mean + latent, spread, observed, f"{label}_reading",
+            readings.positions, names, quantities, reciprocal, latent,
         )
     )  # fmt: skip

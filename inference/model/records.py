@@ -46,7 +46,8 @@ class Unknown:
 class Observation:
     """Readings of one kind, as the likelihood sees them: `observed` is normal with mean `mu` and sd `sigma`.
 
-    `predicted` is the noise-free reading. If `reciprocal`, all four are on the scale of 1/reading.
+    `predicted` is the noise-free reading, and `latent` the part of `mu` that is an error with variables of its own.
+    If `reciprocal`, all these are on the scale of 1/reading.
     A series has no `readings`, `names` or `quantities`.
     """
 
@@ -62,6 +63,7 @@ class Observation:
     names: list[str] = field(default_factory=list)
     quantities: list[Quantity] = field(default_factory=list)
     reciprocal: bool = False
+    latent: Tensor = 0.0
 
 
 @dataclass(frozen=True)

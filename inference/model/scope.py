@@ -104,6 +104,7 @@ class Scope(Section):
         """Compare a prediction for each of `readings` with `key`, in those that state it.
 
         With `reciprocal`, predict 1/reading. That suits Q: 1/Q is linear in the losses and has no pole.
+        The noise of such readings, if they are bare, is relative.
         """
 
         def noise(start: float) -> Tensor:
@@ -113,7 +114,7 @@ class Scope(Section):
                 "noise-from-scatter",
                 "State an uncertainty if the readings may share a bias.",
             )
-            return self.noise(f"{'inverse_' if reciprocal else ''}{key}_noise", start, unit)
+            return self.noise(f"{key}{'_relative' if reciprocal else ''}_noise", start, unit)
 
         likelihood.observe(readings, key, as_float(predicted), reciprocal, noise)
 

@@ -55,7 +55,7 @@ class Simulator:
     @cached_property
     def _program(self) -> Callable[..., list[Array]]:
         assembly = self.target.assembly
-        parts = [part for o in assembly.observations for part in (o.predicted, o.mu, o.sigma)]
+        parts = [part for o in assembly.observations for part in (o.predicted, o.latent, o.sigma)]
         return self.target.program(parts + [report.tensor for report in assembly.reports.values()])
 
     def run(
@@ -92,8 +92,8 @@ class Simulator:
         values = [value[..., 0] for value in self._program(*target.values(point))]
         readings = copy.deepcopy(self._prepared.readings)
         for observation in assembly.observations:
-            predicted, mu, sigma, *values = values
-            error = rng.normal(mu - predicted, spread * np.nan_to_num(abs(sigma))) if spread else 0.0
+            predicted, latent, sigma, *values = values
+            error = rng.normal(latent, spread * np.nan_to_num(abs(sigma))) if spread else 0.0
             # A Q keeps its relative uncertainty, whatever value stood in its place.
             drawn = predicted / (1 - error / observation.observed) if observation.reciprocal else predicted + error
             _check_replaceable(observation, drawn, self._prepared)
