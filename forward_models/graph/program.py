@@ -4,7 +4,7 @@ Compiling a cavity model takes from 30 s upward; this takes milliseconds, and ve
 the interpreter.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -34,10 +34,13 @@ def nodes_between(inputs: Sequence[Tensor], outputs: Sequence[Tensor]) -> Iterat
 class Program:
     """`outputs` as a function of `inputs`, which may be any variables of the graph.
 
-    Arguments and results have one extra, last axis of draws.
+    Arguments and results have one extra, last axis of draws. `pause` is called before each chunk of draws.
     """
 
-    def __init__(self, inputs: Sequence[Tensor], outputs: Sequence[Tensor]) -> None:
+    def __init__(
+        self, inputs: Sequence[Tensor], outputs: Sequence[Tensor], pause: Callable[[], None] = lambda: None
+    ) -> None:
+        self._pause = pause
         outputs = [as_float(output) for output in outputs]
         self._slots = {variable: slot for slot, variable in enumerate(inputs)}
         self._fixed: list[Any] = [None] * len(inputs)
@@ -67,6 +70,7 @@ class Program:
             self._chunk = max(4, min(_VALUES_PER_CHUNK // max(int(np.mean(sizes)), 1), 2**21 // max(sizes)))
         chunks = []
         for start in range(0, draws, self._chunk):
+            self._pause()
             count = min(self._chunk, draws - start)
             results = self._run([a if a.shape[-1] == 1 else a[..., start : start + count] for a in arguments])
             chunks.append([r if r.shape[-1] == count else np.repeat(r, count, axis=-1) for r in results])

@@ -1,16 +1,12 @@
 """What an engine returns."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
 from ....forward_models.graph import Array
+from ...model.watch import Progress, quiet
 
-Progress = Callable[[str, int, int], None]  # stage, done, total
-
-
-def quiet(stage: str, done: int, total: int) -> None:
-    """Report no progress."""
+__all__ = ["Progress", "Sample", "quiet"]
 
 
 @dataclass(frozen=True)

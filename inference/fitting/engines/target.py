@@ -10,6 +10,7 @@ from scipy import special
 
 from ....forward_models.graph import Array, Program, Tensor
 from ...model import Assembly
+from ...model.watch import checkpoint
 
 LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 
@@ -62,7 +63,7 @@ class Target:
     def program(self, outputs: Sequence[Tensor]) -> Program:
         key = tuple(outputs)
         if key not in self._programs:
-            self._programs[key] = Program(list(self.rows), outputs)
+            self._programs[key] = Program(list(self.rows), outputs, checkpoint)
         return self._programs[key]
 
     def values(self, points: Array) -> list[Array]:
