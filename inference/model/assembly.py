@@ -40,6 +40,7 @@ class Assembly:
         self.display_units: dict[str, str] = {}
         self.findings: list[Finding] = []
         self.conditional_findings: list[tuple[Tensor, Finding]] = []
+        self.sized_findings: list[tuple[Tensor, Tensor, Finding]] = []  # an effect, and the result that it moves
         self.names = Names()
         self.advice: list[str] = []
         self._group_scores: dict[tuple[str, ...], Tensor] = {}

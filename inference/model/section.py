@@ -179,9 +179,9 @@ class Section:
 
 
 def _noun(path: str, key: Key) -> str:
-    """A nested key follows its table's name, as in "backing 2, layer's thickness"."""
-    tables = [re.sub(r"\[(\d+)\]", r" \1", table).replace("_", " ") for table in path.split(".")[:-1]]
-    return ", ".join([*tables, key.noun])
+    """A nested key takes its table's name, as in "thickness of backing 2"."""
+    tables = [re.sub(r"s?\[(\d+)\]", r" \1", table).replace("_", " ") for table in path.split(".")[:-1]]
+    return " of ".join([key.noun, *reversed(tables)])
 
 
 class Readings:
