@@ -9,7 +9,7 @@ from ..notation import read
 from ..quantity import Quantity, parse_quantity
 from .traces import FREQUENCY_UNITS, LAYOUTS
 
-POINT_KEYS = ("frequency", "real", "imag", "magnitude", "db")
+POINT_KEYS = ("frequency", "real", "imag", "magnitude", "db", "others")
 _CHOICES = {
     "coupling": ("transmission", "reflection", "notch"),
     "coupled": ("under", "over"),
@@ -20,7 +20,8 @@ _CHOICES = {
     "decimal": (".", ","),
 }
 _TEXTS = ("file", "parameter", "sheet")
-KEYS = (*_TEXTS, *_CHOICES, "near", "window", "thru", "delay", *POINT_KEYS)
+_AS_WRITTEN = ("select", "frequency_column", "signal_column")  # the reader checks these against the file
+KEYS = (*_TEXTS, *_AS_WRITTEN, *_CHOICES, "near", "window", "thru", "delay", *POINT_KEYS)
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,9 @@ class Settings:
     points: Mapping[str, Any] = field(default_factory=dict)
     parameter: str | None = None
     sheet: str | None = None
+    select: Any = None
+    frequency_column: Any = None
+    signal_column: Any = None
     frequency_unit: str | None = None
     columns: str | None = None
     decimal: str | None = None
@@ -57,7 +61,7 @@ def parse_sweeps(raw: object, default_coupling: str | None = None) -> list[Setti
         raise InputError("the list is empty. Name at least one file")
     defaults = {"coupling": default_coupling} if default_coupling else {}
     sweeps = [_settings(defaults | dict(table)) for table in tables]
-    files = [sweep.file for sweep in sweeps if sweep.file]
+    files = [(sweep.file, sweep.sheet, str(sweep.select), str(sweep.signal_column)) for sweep in sweeps if sweep.file]
     if len(set(files)) < len(files):
         raise InputError("one file is named twice, which would understate the scatter. Name each once")
     return sweeps
@@ -87,6 +91,8 @@ def _settings(table: Mapping[str, Any]) -> Settings:
 
 
 def _value(key: str, raw: Any) -> Any:
+    if key in _AS_WRITTEN:
+        return raw
     if key in _CHOICES:
         for choice in _CHOICES[key]:
             if str(raw).strip().lower() == choice.lower():
