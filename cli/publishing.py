@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from ..datasets import InputError
-from ..datasets.writing import check_writable, write_atomically
+from ..datasets.writing import write_atomically
 
 _SUFFIXES = {".tex": "latex", ".md": "markdown", ".csv": "csv", ".xlsx": "xlsx", ".docx": "docx"}
 
@@ -61,12 +61,6 @@ def deliver(made: Any, format: str, output: Path | None) -> None:
         write_atomically(output, "\ufeff" + made if format == "csv" else made)  # the mark tells Excel that it is UTF-8
     else:
         sys.stdout.write(made)
-
-
-def check_output(output: Path, sources: Sequence[str]) -> None:
-    check_writable(output)
-    if output.resolve() in [Path(source).resolve() for source in sources]:
-        raise InputError(f"{output}: this is one of the sources, so it is not replaced. Choose another name.")
 
 
 def conclude(subjects: Sequence[Any]) -> None:

@@ -49,6 +49,7 @@ def command(
         files = {output if is_file else output / f"{d.name}.{ending}": render(d.figure(), ending) for d in drawings}
     if not is_file:
         _make_folder(output)
+    check_writable(*files)
     for path, content in files.items():
         write_atomically(path, content)
         print(path)

@@ -4,13 +4,13 @@ from typing import Annotated, Any
 import typer
 
 from ...datasets import InputError
+from ...datasets.writing import check_writable
 from ..output import Draws, Seed, progress_bar
 from ..publishing import (
     Interval,
     OptionalProb,
     Quantities,
     Sources,
-    check_output,
     conclude,
     deliver,
     given,
@@ -46,8 +46,7 @@ def command(
     """Make tables of results, budgets, correlations or a comparison, for a paper or a test report."""
     format = table_format(format, output)
     units = dict(map(_unit, unit or []))
-    if output:
-        check_output(output, sources)
+    check_writable(output)
     with progress_bar() as progress:
         from ...inference.workflows.comparison import compare
         from ...reports.tables import check_choices, table

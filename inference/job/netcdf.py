@@ -3,8 +3,9 @@
 xarray's own writers rescan the file for every variable, and take several times as long as an inference.
 """
 
+import hashlib
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import h5py
 import numpy as np
@@ -24,10 +25,10 @@ def is_netcdf(path: Path) -> bool:
         return False
 
 
-def write_tree(tree: xr.DataTree, attributes: dict[str, Any], path: Path) -> None:
+def write_tree(tree: xr.DataTree, attributes: dict[str, Any], target: Path | BinaryIO) -> None:
     """Write the tree's children as groups, and `attributes` at the root."""
     # The netCDF library needs the order of creation. Version 1.8 adds checksums to the file's structure.
-    with h5py.File(path, "w", track_order=True, libver=("v108", "v108")) as file:
+    with h5py.File(target, "w", track_order=True, libver=("v108", "v108")) as file:
         file.attrs.update(attributes)
         for name, child in tree.children.items():
             _write_group(file.create_group(name, track_order=True), child)
@@ -43,12 +44,29 @@ def read_tree(path: Path) -> xr.DataTree:
         return xr.DataTree.from_dict({name: _read_group(group) for name, group in file.items()})
 
 
+def checksum(tree: xr.DataTree, texts: list[str]) -> str:
+    """The SHA-256 of the texts, and of the names, units and values of the tree's variables, as they read back."""
+    digest = hashlib.sha256("\0".join(texts).encode())
+    for group, child in sorted(tree.children.items()):
+        for name in sorted({*child.variables, *child.sizes}, key=str):
+            variable = child.variables[name] if name in child.variables else _counting(name, child.sizes[name])
+            values = variable.values
+            digest.update(f"\0{group}/{name} {values.shape} {variable.attrs.get('units', '')}".encode())
+            is_text = values.dtype.kind in "UO"
+            digest.update("\0".join(values.flat).encode() if is_text else values.astype("<f8").tobytes())
+    return digest.hexdigest()
+
+
+def _counting(dim: Any, size: int) -> xr.Variable:
+    return xr.Variable(dim, np.arange(size))
+
+
 def _write_group(group: h5py.Group, node: xr.DataTree) -> None:
     group.attrs.update(node.attrs)
     variables = dict(node.variables)
     scales = {}
     for dim, size in node.sizes.items():
-        scales[dim] = _write_variable(group, str(dim), variables.pop(dim, xr.Variable(dim, np.arange(size))))
+        scales[dim] = _write_variable(group, str(dim), variables.pop(dim, _counting(dim, size)))
         scales[dim].make_scale(str(dim))
     for name, variable in variables.items():
         stored = _write_variable(group, str(name), variable)

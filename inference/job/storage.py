@@ -3,10 +3,12 @@
 import hashlib
 import json
 import platform
-from dataclasses import dataclass, fields, is_dataclass
+from contextlib import suppress
+from dataclasses import dataclass, fields, is_dataclass, replace
 from datetime import UTC, date, datetime, time
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
+from io import BytesIO
 from pathlib import Path
 from typing import Any, get_type_hints
 
@@ -14,12 +16,15 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from ...datasets import InputError, Measurement, data_files, load
-from ...datasets.writing import AnyPath, check_writable, replacing
+from ...datasets.writing import AnyPath, check_writable, note_input, write_atomically
+from .locations import is_within, last_part, with_folders, without_folders
 from .result import Result
 from .run import infer
 
 FORMAT = 1
 _FORMAT_KEY = "cavitybayes_format"
+_DAMAGE = (OSError, LookupError, ValueError, TypeError, RuntimeError, AttributeError)
+_TEXTS = ("measurement", "routes", "result", "provenance")
 _PACKAGES = ("cavitybayes", "pymc", "pytensor", "nutpie", "arviz", "numpy", "scipy", "xarray")
 
 
@@ -34,37 +39,52 @@ class Provenance:
 
 def save(result: Result, path: AnyPath) -> None:
     """Write a result, atomically, as netCDF that xarray and ArviZ open."""
-    from .netcdf import write_tree
-
     check_saveable(path)
-    measurement = result.measurement
-    attributes = {
-        _FORMAT_KEY: FORMAT,
-        "method": measurement.method,
-        "seed": result.seed,
-        "measurement": _json({**measurement.model_dump(), "path": measurement.path}),
-        "result": _json({name: getattr(result, name) for name in _summary_types()}),
-        "provenance": _json(provenance(result)),
-    }
-    with replacing(path) as temporary:
-        write_tree(result.data, attributes, temporary)
+    write_atomically(path, saved_bytes(result, Path(path).parent))
+
+
+def saved_bytes(result: Result, folder: Path) -> bytes:
+    """The content of the result's file, which is to lie in `folder`."""
+    from .netcdf import checksum, write_tree
+
+    contents, routes = without_folders(result.measurement, folder)
+    parts = contents, routes, {name: getattr(result, name) for name in _summary_types()}, provenance(result)
+    texts = dict(zip(_TEXTS, map(_json, parts), strict=True))
+    attributes = {_FORMAT_KEY: FORMAT, "method": result.measurement.method, "seed": result.seed, **texts}
+    write_tree(result.data, attributes | {"checksum": checksum(result.data, [*texts.values()])}, stream := BytesIO())
+    return stream.getvalue()
 
 
 def check_saveable(path: AnyPath) -> None:
     """Refuse a path that cannot be written, or that holds something other than a saved result."""
-    from .netcdf import is_netcdf
-
     check_writable(path)
     path = Path(path)
-    if path.suffix != ".nc" and path.exists() and path.stat().st_size and not is_netcdf(path):
+    if path.suffix.lower() != ".nc" and path.exists() and path.stat().st_size and not _is_result(path):
         raise InputError(f"{path}: this file is not a saved result, so it is not replaced. Give a name ending in .nc.")
+
+
+def _is_result(path: Path) -> bool:
+    from .netcdf import read_attributes
+
+    with suppress(*_DAMAGE):
+        return _FORMAT_KEY in read_attributes(path)
+    return False
 
 
 def load_result(path: AnyPath) -> Result:
     """Read a saved result. Nothing is sampled, and the measurement's files need not exist."""
-    from .netcdf import is_netcdf, read_attributes, read_tree
+    note_input(path)
+    result = read_result(Path(path))
+    for file in (result.measurement.path, *_data_files(result.measurement).values()):
+        if file:
+            note_input(file)
+    return result
 
-    path = Path(path)
+
+def read_result(path: Path) -> Result:
+    """The result in a file that may be replaced afterwards, since it is not counted as an input."""
+    from .netcdf import checksum, is_netcdf, read_attributes, read_tree
+
     foreign = InputError(f"{path}: this is not a saved result. Make one with 'cavitybayes infer SOURCE --save R.nc'.")
     if not is_netcdf(path):
         raise foreign if path.exists() else InputError(f"{path}: no such file. Check the path.")
@@ -78,12 +98,18 @@ def load_result(path: AnyPath) -> Result:
                 f"{FORMAT}. Upgrade cavitybayes."
             )
         data, stored = read_tree(path), json.loads(attributes["result"])
+        # The first release stored neither routes nor a checksum.
+        is_sealed = "routes" in attributes or "checksum" in attributes
+        if is_sealed and attributes["checksum"] != checksum(data, [attributes[name] for name in _TEXTS]):
+            raise ValueError
         data.attrs["provenance"] = _json(TypeAdapter(Provenance).validate_json(attributes["provenance"]))
         parts = {name: kind.validate_python(stored[name]) for name, kind in _summary_types().items() if name in stored}
-        return Result(measurement=Measurement(**json.loads(attributes["measurement"])), data=data, **parts)
+        routes = json.loads(attributes.get("routes", "{}"))
+        contents = with_folders(json.loads(attributes["measurement"]), routes, path.parent)
+        return Result(measurement=Measurement(**contents), data=data, **parts)
     except InputError:
         raise
-    except (OSError, LookupError, ValueError, TypeError, RuntimeError, AttributeError):
+    except _DAMAGE:
         raise InputError(f"{path}: this saved result is damaged or incomplete. Copy or save it again.") from None
 
 
@@ -109,15 +135,26 @@ def result_of(source: AnyPath | Measurement | Result, **options: Any) -> Result:
 def provenance(result: Result) -> Provenance:
     """That of the original run for a loaded result, and otherwise that of this process."""
     if "provenance" in result.data.attrs:
-        return Provenance(**json.loads(result.data.attrs["provenance"]))
-    hashes = {name: _sha256(path) for name, path in _data_files(result.measurement).items()}
-    return Provenance(datetime.now(UTC).isoformat(timespec="seconds"), _versions(), hashes)
+        origin = Provenance(**json.loads(result.data.attrs["provenance"]))
+    else:
+        hashes = {name: _sha256(path) for name, path in _data_files(result.measurement).items()}
+        origin = Provenance(datetime.now(UTC).isoformat(timespec="seconds"), _versions(), hashes)
+    named: dict[str, str | None] = {}
+    for written, digest in origin.data_files.items():
+        name = written if is_within(result.measurement, written) else last_part(written)
+        while name in named:  # a namesake in another folder
+            name = f"./{name}"
+        named[name] = digest
+    return replace(origin, data_files=named)
 
 
 def _data_files(measurement: Measurement) -> dict[str, Path]:
     """By their names in the measurement, which hold wherever its folder is moved."""
     folder = measurement.locate("")
-    paths = data_files(measurement)
+    try:
+        paths = data_files(measurement)
+    except InputError:  # a table that has been spoilt since it was read
+        paths = []
     return {(path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix(): path for path in paths}
 
 

@@ -1,9 +1,9 @@
 """Jobs on a Dask cluster. Results come back to the batch, so workers need no access to its output."""
 
+import threading
 import time
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
-from contextlib import suppress
 from typing import Any
 
 from ....datasets import InputError
@@ -40,10 +40,9 @@ def _connect(address: str) -> Any:
 
 
 def _share_out(jobs: Iterator[Job], client: Any) -> Outcomes:
-    from distributed import wait
-
     running: dict[Any, Job] = {}
-    last_seen = time.monotonic()
+    # Dask's own `wait` needs a default client, and that is the calling program's to choose.
+    has_news, last_seen = threading.Event(), time.monotonic()
     while True:
         if client.status != "running":
             raise ConnectionError
@@ -54,11 +53,12 @@ def _share_out(jobs: Iterator[Job], client: Any) -> Outcomes:
             raise NoTrustworthyResult(f"The cluster has had no workers for {_WITHOUT_WORKERS} s. {_RESUME}")
         # A short queue keeps the workers busy without filling anybody's memory.
         while len(running) < 2 * threads + 1 and (job := next(jobs, None)):
-            running[client.submit(Job.run, job, pure=False)] = job
+            running[future := client.submit(Job.run, job, pure=False)] = job
+            future.add_done_callback(lambda _: has_news.set())
         if not running:
             return
-        with suppress(TimeoutError):
-            wait(list(running), timeout=_POLL, return_when="FIRST_COMPLETED")
+        has_news.wait(_POLL)
+        has_news.clear()
         for future in [future for future in running if future.done()]:
             if (outcome := _collect(future, running[future])) is not None:
                 yield running.pop(future), outcome

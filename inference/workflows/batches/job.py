@@ -7,14 +7,13 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any, Literal
 
 from threadpoolctl import ThreadpoolController
 
 from ....datasets import InputError, Measurement, data_files
 from ...job.run import infer
-from ...job.storage import save
+from ...job.storage import saved_bytes
 from ...model import Method
 from ...model.errors import NoTrustworthyResult
 
@@ -36,13 +35,17 @@ class Success:
 
 @dataclass(frozen=True)
 class Job:
-    """`options` are those of `infer`. `fingerprint` is the batch's own, to be matched wherever the job runs."""
+    """`options` are those of `infer`. `fingerprint` is the batch's own, to be matched wherever the job runs.
+
+    `folder` is where the result will lie, which the worker need not be able to reach.
+    """
 
     name: str
     measurement: Measurement
     options: dict[str, Any]
     method: Method | None
     fingerprint: str
+    folder: Path
 
     def run(self) -> Success | Failure:
         place = self.measurement.place
@@ -63,11 +66,8 @@ class Job:
                 "every machine the same release, and the data files at the same paths."
             )
         result = infer(self.measurement, method=self.method, **self.options)
-        with TemporaryDirectory(prefix="cavitybayes-") as folder:
-            save(result, path := Path(folder) / "result.nc")
-            netcdf = path.read_bytes()
         content = result.to_dict() | {"fingerprint": self.fingerprint}
-        return Success(json.dumps(content, indent=1, allow_nan=False) + "\n", netcdf)
+        return Success(json.dumps(content, indent=1, allow_nan=False) + "\n", saved_bytes(result, self.folder))
 
 
 def fingerprint(measurement: Measurement, options: dict[str, Any]) -> str:

@@ -4,7 +4,6 @@ Workers are plain child processes. Unlike multiprocessing's, they need no `__mai
 they end when the batch is killed, and one that dies costs only its own job.
 """
 
-import os
 import pickle
 import subprocess
 import sys
@@ -28,10 +27,6 @@ serve()
 _ATTEMPTS = 2
 
 Outcomes = Generator[tuple[Job, Success | Failure], None, None]
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def run_locally(jobs: Iterator[Job], count: int) -> Outcomes:

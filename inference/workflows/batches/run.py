@@ -4,25 +4,26 @@ import json
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import xarray as xr
 
-from ....datasets import InputError, Measurement, load
-from ....datasets.writing import AnyPath, replacing, write_atomically
+from ....datasets import InputError, Measurement, data_files, load
+from ....datasets.writing import AnyPath, guarding_inputs, note_input
 from ...fitting.analysis.summary import Interval
 from ...fitting.engines.sample import Progress, quiet
 from ...fitting.engines.views import Engine
 from ...job.run import check_options
 from ...model import Method
+from ..cores import available_cores, worker_count
 from .cluster import run_on_cluster
 from .folder import SUMMARY, Folder
 from .job import Failure, Job, fingerprint
-from .local import available_cores, run_locally
-from .summary import Line, dataset_of, line_of, table_of
+from .local import run_locally
+from .summary import Line, line_of
 
 Source: TypeAlias = AnyPath | Measurement
 FAILED = ("bad input", "no result", "untrustworthy")
@@ -46,6 +47,7 @@ class Batch:
         return not self.failures
 
 
+@guarding_inputs()
 def batch(
     sources: Source | Iterable[Source] | Mapping[str, Source],
     output: AnyPath,
@@ -71,7 +73,10 @@ def batch(
     if jobs is not None and (scheduler is not None or not 1 <= jobs <= _MOST_JOBS):
         raise InputError(f"jobs: choose a number from 1 to {_MOST_JOBS}, or leave it out to use a scheduler.")
     options: dict[str, Any] = {"engine": engine, "draws": draws, "prob": prob, "interval": interval, "seed": seed}
-    named, folder = _named(sources), Folder(Path(output))
+    named = _named(sources)
+    for source in named.values():
+        _note_inputs(source)
+    folder = Folder(Path(output), named, prob)
     lines: dict[str, Line] = {}
     reused = []
 
@@ -81,19 +86,25 @@ def batch(
 
     def pending() -> Iterator[Job]:
         for name, source in named.items():
-            try:
-                job = _job(name, source, options, method, folder)
-                if resume and method is None and (content := folder.finished(name, job.fingerprint)):
-                    record(name, line_of(content, job.measurement))
-                    reused.append(name)
-                    continue
-                folder.clear(name)
-            except InputError as error:
-                record(name, Line("bad input", str(error)))
+            job = _job(name, source, options, method, folder)
+            can_resume = resume and method is None
+            if can_resume and isinstance(job, Job) and (content := folder.finished(name, job.fingerprint)):
+                record(name, line_of(content, job.measurement))
+                reused.append(name)
                 continue
-            yield job
+            folder.begin()
+            try:
+                # An earlier result would pass for that of the measurement as it is now, even if that is faulty.
+                if isinstance(job, Job) or _is_measurement(source):
+                    folder.clear(name)
+            except InputError as error:
+                job = Line("bad input", str(error))
+            if isinstance(job, Job):
+                yield job
+            else:
+                record(name, job)
 
-    count = min(jobs or available_cores(), len(named))
+    count = worker_count(jobs or available_cores(), len(named))
     outcomes = run_locally(pending(), count) if scheduler is None else run_on_cluster(pending(), scheduler)
     with closing(outcomes):
         for job, outcome in outcomes:
@@ -102,26 +113,31 @@ def batch(
             else:
                 folder.write(job.name, outcome)
                 record(job.name, line_of(json.loads(outcome.json), job.measurement))
-    dataset = dataset_of({name: lines[name] for name in named}, prob)
-    with replacing(folder.dataset) as temporary:
-        dataset.to_netcdf(temporary, engine="h5netcdf")
-    write_atomically(folder.table, "\ufeff" + table_of(dataset))  # the mark tells spreadsheets that it is UTF-8
+    dataset = folder.summarise({name: lines[name] for name in named})
     folder.tidy()
     failures = {name: lines[name].message for name in named if lines[name].status in FAILED}
     return Batch(folder.path, dataset, failures, reused)
 
 
-def _job(name: str, source: Source, options: dict[str, Any], method: Method | None, folder: Folder) -> Job:
+def _note_inputs(source: Source) -> None:
+    """Before anything is written, and in this process, whichever reads them later."""
+    with suppress(InputError):  # its job will report it
+        for path in data_files(source if isinstance(source, Measurement) else load(source)):
+            note_input(path)
+
+
+def _job(name: str, source: Source, options: dict[str, Any], method: Method | None, folder: Folder) -> Job | Line:
     try:
         measurement = source if isinstance(source, Measurement) else load(source)
         if measurement.path:  # workers may run in another folder
             measurement = measurement.replace(path=measurement.path.absolute())
-        digest = fingerprint(measurement, options)
-    except InputError:
-        if isinstance(source, Measurement) or (Path(source).suffix == ".toml" and os.path.lexists(source)):
-            folder.clear(name)  # an earlier result would pass for that of the file as it is now
-        raise
-    return Job(name, measurement, options, method, digest)
+        return Job(name, measurement, options, method, fingerprint(measurement, options), folder.path.resolve())
+    except InputError as error:
+        return Line("bad input", str(error))
+
+
+def _is_measurement(source: Source) -> bool:
+    return isinstance(source, Measurement) or (Path(source).suffix.lower() == ".toml" and os.path.lexists(source))
 
 
 def _named(sources: Source | Iterable[Source] | Mapping[str, Source]) -> dict[str, Source]:
@@ -147,7 +163,7 @@ def _named(sources: Source | Iterable[Source] | Mapping[str, Source]) -> dict[st
 def _within(source: Source) -> list[Source]:
     if isinstance(source, Measurement) or not os.path.isdir(source):  # noqa: PTH112 (Path raises on a long name)
         return [source]
-    files: list[Source] = [*sorted(Path(source).glob("[!.]*.toml"))]
+    files: list[Source] = [*sorted(Path(source).glob("[!.]*.[tT][oO][mM][lL]"))]
     if not files:
         raise InputError(f"{source}: this folder holds no .toml files. Name the measurement files.")
     return files

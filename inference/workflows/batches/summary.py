@@ -13,6 +13,7 @@ from ....datasets import InputError, Measurement
 from ....datasets.quantity import parse_quantity
 from ....forward_models.graph import Array
 
+UNFINISHED = "unfinished"  # the status of every line until the batch ends
 STATISTICS = ("median", "sd", "lower", "upper", "upper_limit", "signed_median", "signed_sd")
 _HEADINGS = ("{}", "u_{}", "{}_lower", "{}_upper", "{}_upper_limit", "{}_signed", "u_{}_signed")
 _TEXTS = ("status", "method", "title", "basis", "message")

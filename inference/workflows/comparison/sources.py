@@ -13,6 +13,7 @@ from ....datasets.writing import AnyPath
 from ....forward_models.graph import Array
 from ...job.result import Result
 from ...job.storage import is_saved, load_result
+from ..batches.folder import results_in
 from .tables import SUFFIXES
 
 Source: TypeAlias = AnyPath | Measurement | Result
@@ -76,7 +77,7 @@ def _within(source: Source) -> list[Source]:
     """The results in the folder that a batch wrote, or else the source itself."""
     if not isinstance(source, str | os.PathLike) or not os.path.isdir(source):  # noqa: PTH112 (long names raise)
         return [source]
-    saved: list[Source] = [path for path in sorted(Path(source).glob("*.nc")) if path.name != "summary.nc"]
+    saved: list[Source] = [*results_in(Path(source))]
     if not saved:
         raise InputError(f"{source}: this folder holds no saved results. Name its files one by one.")
     return saved

@@ -1,5 +1,7 @@
 import hashlib
+import json
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import arviz
@@ -9,10 +11,11 @@ import pytest
 import xarray as xr
 from publishing import ambiguous, awkward, result
 
-from cavitybayes.datasets import InputError, load
+from cavitybayes.datasets import InputError, data_files, load
 from cavitybayes.inference import infer
 from cavitybayes.inference.job import netcdf, storage
 from cavitybayes.inference.job.storage import load_result, provenance, result_of, save
+from cavitybayes.inference.model.findings import Finding
 from cavitybayes.reports import table
 
 SAVED = Path(__file__).parent / "saved"
@@ -109,12 +112,55 @@ def test_other_and_damaged_files_are_named(path, tmp_path):
         result_of(tmp_path / "absent.nc")
 
 
+@pytest.mark.parametrize("part", ["posterior/eps_real", "signed/tan_delta_m", "result", "checksum"])
+def test_a_changed_draw_or_summary_is_noticed(path, part):
+    with h5py.File(path, "r+") as file:
+        if part == "checksum":
+            del file.attrs[part]
+        elif part == "result":
+            file.attrs[part] = file.attrs[part].replace('"median": 2.', '"median": 3.')
+        else:
+            file[part][0, 7] *= 1 + 1e-15
+    with pytest.raises(InputError, match="damaged"):
+        load_result(path)
+
+
+def test_findings_and_names_come_back(tmp_path):
+    told = [Finding(level, "a-code", f"A {level}.", "Mend it.") for level in ("warning", "assumption", "note")]
+    save(result("mori-ptfe").with_findings(told), tmp_path / "r.nc")
+    back = load_result(tmp_path / "r.nc")
+    assert (back.findings, back.warnings) == (told, ["A warning."])
+    assert back.names.of("readings[2].shift") == result("mori-ptfe").names.of("readings[2].shift")
+    assert "reading 2" not in back.names.of("readings[2].shift")
+
+
+@pytest.mark.parametrize("written", ["{root}/acme/q.csv", "../../acme/q.csv"])
+def test_no_folder_is_named_and_yet_the_files_are_found_after_a_move(tmp_path, written):
+    root = tmp_path / "home"
+    for folder in ("alice/lot", "acme", "sent"):
+        (root / folder).mkdir(parents=True)
+    sphere = result("three-phase-sphere")
+    shutil.copy(data_files(sphere.measurement)[0], root / "acme/q.csv")
+    (root / "alice/lot/m.toml").touch()
+    readings = [{**sphere.measurement.readings[0], "file": written.format(root=root)}]
+    measurement = sphere.measurement.replace(path=root / "alice/lot/m.toml", readings=readings)
+    save(replace(sphere, measurement=measurement), root / "sent/r.nc")
+    content = (root / "sent/r.nc").read_bytes()
+    assert [word for word in (b"alice", b"acme", b"home", tmp_path.name.encode()) if word in content] == []
+    assert list(json.loads(netcdf.read_attributes(root / "sent/r.nc")["provenance"])["data_files"]) == ["q.csv"]
+
+    moved = root.rename(tmp_path / "moved")
+    back = load_result(moved / "sent/r.nc").measurement
+    assert (back.path, data_files(back)) == (moved / "alice/lot/m.toml", [moved / "acme/q.csv"])
+    assert load_result((moved / "sent/r.nc").rename(tmp_path / "r.nc")).measurement.name == "m"
+
+
 def test_a_failed_save_leaves_the_old_file_and_nothing_else(path, monkeypatch):
     def fill_the_disk(*_):
-        raise OSError(28, "")
+        raise OSError(28, "No space left on device")
 
     before = path.read_bytes()
-    monkeypatch.setattr(netcdf, "_write_variable", fill_the_disk)
+    monkeypatch.setattr("os.fsync", fill_the_disk)
     with pytest.raises(InputError, match="No space left"):
         save(result("mori-yig"), path)
     assert path.read_bytes() == before
@@ -123,7 +169,13 @@ def test_a_failed_save_leaves_the_old_file_and_nothing_else(path, monkeypatch):
 
 def test_bad_paths_are_refused_and_a_measurement_is_never_replaced(tmp_path):
     (tmp_path / "m.toml").write_text("format = 1")
-    for target, message in [("m.toml", "not replaced"), ("no/r.nc", "does not exist"), (".", "a folder")]:
+    h5py.File(tmp_path / "raw.h5", "w").close()
+    for target, message in [
+        ("m.toml", "not replaced"),
+        ("raw.h5", "not replaced"),
+        ("no/r.nc", "does not exist"),
+        (".", "a folder"),
+    ]:
         with pytest.raises(InputError, match=message):
             save(result("mori-yig"), tmp_path / target)
 

@@ -1,20 +1,24 @@
 import csv
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
 import xarray as xr
+from own_process import run_command
 
 from cavitybayes.datasets import InputError, Measurement, dumps, load
 from cavitybayes.inference import Key, infer
 from cavitybayes.inference.job.storage import load_result
 from cavitybayes.inference.workflows.batches import batch
 from cavitybayes.inference.workflows.comparison import compare
+from cavitybayes.inference.workflows.cores import worker_count
 
 QUICK = {"draws": 400}
 
@@ -72,6 +76,67 @@ def test_the_summaries_hold_every_value(lot):
 
 def test_a_folder_of_results_can_be_compared(lot):
     assert [source.label for source in compare(lot[1]).sources] == [f"part{number:02}" for number in range(14)]
+
+
+def test_a_comparison_takes_only_what_the_last_batch_named(lot, tmp_path):
+    output = shutil.copytree(lot[1], tmp_path / "out")
+    assert len(batch(sorted(lot[0].iterdir())[3:6], output, **QUICK).reused) == 3
+    assert [source.label for source in compare(output).sources] == ["part03", "part04", "part05"]
+
+
+@pytest.mark.parametrize("resume", [True, False])
+def test_damaged_results_are_made_again(lot, tmp_path, resume):
+    output = shutil.copytree(lot[1], tmp_path / "out")
+    draws = load_result(output / "part02.nc").data["posterior"]["tan_delta_e"].values.tobytes()
+    damage = {
+        "part00.nc": lambda content: content[:5000],
+        "part01.json": lambda content: content[:500],
+        "part02.nc": lambda content: content.replace(draws, draws[::-1]),
+        "part03.json": lambda content: content.replace(b'"median": 0.000', b'"median": 0.100'),
+        "summary.nc": lambda content: content[:500],
+    }
+    for name, spoil in damage.items():
+        (output / name).write_bytes(spoil((output / name).read_bytes()))
+    done = batch(sorted(lot[0].iterdir())[:5], output, jobs=1, resume=resume, **QUICK)
+    assert (done.failures, done.reused) == ({}, ["part04"] * resume)
+    for name in ("part00", "part01", "part02", "part03"):
+        assert (output / f"{name}.json").read_bytes() == (lot[1] / f"{name}.json").read_bytes()
+        assert load_result(output / f"{name}.nc").ok
+
+
+def test_a_summary_that_a_spreadsheet_holds_stops_the_batch_before_any_change(lot, tmp_path, cli, monkeypatch):
+    output, replace = shutil.copytree(lot[1], tmp_path / "out"), Path.replace
+
+    def as_on_windows(path, target):
+        if target.name == "summary.csv":
+            raise PermissionError(13, "Access is denied")
+        return replace(path, target)
+
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    outcome = cli("batch", lot[0], "--output", output, "--jobs", 1, "--seed", 1)
+    assert (outcome.code, outcome.err.count("\n")) == (2, 1)
+    assert "summary.csv: cannot be written (Access is denied). Close it" in outcome.err
+    assert_same_results(lot[1], output)
+
+
+def test_endings_in_capitals_are_found(tmp_path):
+    files = write_lot(tmp_path / "files", 2)
+    (files / "part01.toml").rename(files / "B.TOML")
+    assert batch(files, tmp_path / "out", jobs=1, **QUICK).dataset["measurement"].values.tolist() == ["B", "part00"]
+
+
+def test_readings_named_like_the_summary_are_not_replaced(tmp_path):
+    (tmp_path / "summary.csv").write_text(readings := "label,status,q_unloaded\nA,good,5000\n")
+    (tmp_path / "z.toml").write_text(dumps(Measurement(method="loss-partition", readings=[{"file": "summary.csv"}])))
+    with pytest.raises(InputError, match="one of the sources"):
+        batch([lossy(5000), tmp_path / "z.toml"], tmp_path, jobs=2)
+    assert (tmp_path / "summary.csv").read_text() == readings
+
+
+@pytest.mark.parametrize(("platform", "count"), [("win32", 61), ("linux", 100)])
+def test_workers_stay_within_the_limit_of_windows(monkeypatch, platform, count):
+    monkeypatch.setattr(sys, "platform", platform)
+    assert (worker_count(128, 100), worker_count(3, 100)) == (count, 3)
 
 
 def test_only_changed_inputs_are_inferred_again(tmp_path):
@@ -178,17 +243,45 @@ def test_a_killed_batch_leaves_no_worker_and_resumes_to_the_same_results(lot, tm
         process.kill()
         process.communicate(timeout=120)  # returns when the workers, which hold the pipe too, have ended
     assert process.returncode != 0
+    with pytest.raises(InputError, match="did not finish"):
+        compare(tmp_path)
+    assert {row["status"] for row in summary_rows(tmp_path).values()} == {"unfinished"}
     (tmp_path / ".0123456789abcdef.part").touch()
     assert 2 <= len(batch(lot[0], tmp_path, jobs=1, **QUICK).reused) < 14
     assert_same_results(lot[1], tmp_path)
 
 
+def test_the_command_runs_on_a_scheduler_and_a_worker_in_processes_of_their_own(lot, tmp_path):
+    loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    loopback += ["--scheduler-file", str(address := tmp_path / "scheduler.json")]
+    parts = {"scheduler": ["--port", "0"], "worker": ["--no-nanny", "--nthreads", "2", "--local-directory", tmp_path]}
+    cluster = [
+        subprocess.Popen(
+            [sys.executable, "-m", f"distributed.cli.dask_{part}", *loopback, *more], stderr=subprocess.DEVNULL
+        )
+        for part, more in parts.items()
+    ]
+    try:
+        deadline = time.monotonic() + 120
+        while not (address.exists() and address.read_text().rstrip().endswith("}")):
+            assert time.monotonic() < deadline
+            time.sleep(0.1)
+        scheduler = json.loads(address.read_text())["address"]
+        done = run_command("batch", lot[0], "--output", tmp_path / "out", "--draws", 400, "--scheduler", scheduler)
+    finally:
+        for process in cluster:
+            process.kill()
+            process.wait()
+    assert (done.returncode, done.stderr) == (0, "")
+    assert_same_results(lot[1], tmp_path / "out")
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGSTOP")
 def test_a_cluster_that_loses_a_worker_gives_the_local_results(lot, tmp_path):
-    from distributed import Client, LocalCluster
+    from distributed import LocalCluster
 
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
-    with LocalCluster(n_workers=0, scheduler_port=0, **loopback) as cluster, Client(cluster) as client:
+    with LocalCluster(n_workers=0, scheduler_port=0, **loopback) as cluster:
         command = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address, "--nthreads", "1"]
         command += ["--no-nanny", "--no-dashboard", "--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0"]
         command += ["--local-directory", str(tmp_path)]
@@ -203,7 +296,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(lot, tmp_path):
                 workers[0].send_signal(signal.SIGKILL if lost else signal.SIGCONT)
 
         try:
-            client.wait_for_workers(2, timeout=120)
+            cluster.wait_for_workers(2, timeout=120)
             output = tmp_path / "out"
             done = batch(lot[0], output, scheduler=cluster.scheduler_address, progress=kill_one_midway, **QUICK)
         finally:
