@@ -3,6 +3,7 @@ from typing import Annotated
 import typer
 
 from ...datasets import InputError, dumps, load
+from ...datasets.ascii import in_ascii
 from ..output import Seed, Source
 
 
@@ -21,4 +22,4 @@ def command(
         truth[name.strip()] = value
     from ...inference import simulate
 
-    print(dumps(simulate(measurement, truth, seed=seed, noise=noise)), end="")
+    print(in_ascii(dumps(simulate(measurement, truth, seed=seed, noise=noise))), end="")
