@@ -1,6 +1,9 @@
 """The symbols of results, and the trade's other names for them."""
 
 import re
+from typing import TypeVar
+
+Value = TypeVar("Value")
 
 # Written with *italics* and _{subscripts}.
 # A space before a subscript's word shows in plain text alone.
@@ -50,3 +53,12 @@ def result_name(written: str) -> str:
 def plain_symbol(name: str) -> str:
     """A result's symbol for a sentence, or else its name in words."""
     return re.sub(r"\*|_\{|\}", "", SYMBOLS[name]) if name in SYMBOLS else name.replace("_", " ")
+
+
+class ByName(dict[str, Value]):
+    """A dict by the names of results, in which Dk and Df may be looked up too."""
+
+    def __missing__(self, name: str) -> Value:
+        if not isinstance(name, str) or result_name(name) not in self:
+            raise KeyError(name)
+        return self[result_name(name)]

@@ -1,35 +1,58 @@
 """Budgets as plain text."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
+from ..datasets.rounding import as_stated, percentage
 from ..datasets.units import conversion
 from ..inference.fitting.analysis.budget import BudgetRow, BudgetTotal
+from ..inference.fitting.analysis.shares import Line, lines_of
 from ..inference.job.result import Result
 from .rounding import rounding_for
+from .spans import listed
 from .symbols import symbol
 from .text import columns, paragraph
 
-_HEADINGS = ["source", "value", "u", "unit", "distribution", "basis", "dof", "sensitivity", "contribution", "share"]
+_HEADINGS = ["Source", "Value", "u", "Unit", "Distribution", "Basis", "dof", "Sensitivity", "Contribution", "Share"]
 CLOSING = {"student-t": "Student t tails", "nonlinear": "nonlinear remainder"}
+NOT_LINEAR = (
+    "The first-order U does not describe this result well. Quote the full interval; the budget still ranks the sources."
+)
+_MOST_EXACT = 8
 
 
 def describe_budgets(result: Result) -> list[str]:
     """A block for each main result, and one for their correlations."""
-    main = {name: summary for name, summary in result.quantities.items() if not summary.detail}
+    main, names = {name: summary for name, summary in result.quantities.items() if not summary.detail}, result.names
     blocks = []
     for name, summary in main.items():
         elements = [key for key in result.budget_totals if key == name or key.rpartition("[")[0] == name]
         blocks += [_budget(result, element, summary.display_unit or summary.unit) for element in elements]
         if not elements:
-            blocks.append(f"{symbol(name)} has no budget: it has too many values, is constant, or describes the noise.")
+            blocks.append(
+                f"{names.result(name)} has no budget: it has too many values, is constant, or describes the noise."
+            )
+    if exact := taken_as_exact(result):
+        blocks.append(paragraph(exact))
     if len(scalars := [name for name in main if name in result.correlation]) > 1:
-        rows = [[symbol(a), *(f"{result.correlation[a][b]:+.3f}" for b in scalars)] for a in scalars]
-        blocks.append(columns([["Correlations", *map(symbol, scalars)], *rows]))
+        rows = [
+            [names.result(a), *(f"{result.correlation[a][b]:+.3f}".replace("-", "−") for b in scalars)] for a in scalars
+        ]
+        blocks.append(columns([["Correlations", *map(names.result, scalars)], *rows]))
     return blocks
 
 
-def two_digits(u: float) -> str:
-    return rounding_for(u, abs(u)).plain(u) if u else "0"
+def taken_as_exact(result: Result) -> str:
+    """A sentence that names the inputs which were stated without an uncertainty."""
+    rows = (row for rows in result.budget.values() for row in rows if row.kind == "exact")
+    nouns = list(dict.fromkeys(result.names.parts(row.input)[0] for row in rows))
+    return f"Taken as exact: {listed(nouns, _MOST_EXACT)}." if nouns else ""
+
+
+def two_digits(u: float, exponent: int | None = None) -> str:
+    """An uncertainty, with the power of ten of the value that it belongs to if that is given."""
+    rounding = rounding_for(u, abs(u))
+    return replace(rounding, exponent=rounding.exponent if exponent is None else exponent).plain(u) if u else "0"
 
 
 def stated_unit(row: BudgetRow) -> str:
@@ -39,49 +62,50 @@ def stated_unit(row: BudgetRow) -> str:
 
 
 def percent(share: float) -> str:
-    return f"{round(100 * share, 1) + 0.0:5.1f}%"
+    return f"{round(100 * share, 1) + 0.0:5.1f} %"
 
 
 def _budget(result: Result, name: str, unit: str) -> str:
-    total = result.budget_totals[name]
+    total, lines = result.budget_totals[name], lines_of(result.budget[name], result.names)
     factor, offset = conversion(unit, total.unit)
-    heading = f"Budget of {symbol(name, unit)}" + (f", in {unit}" if unit else "")
-    heading += ", on the best-fitting branch" if result.branches else ""
-    table = columns([_HEADINGS, *(_cells(row, factor) for row in result.budget[name])])
-    return "\n".join([heading, table, *map(paragraph, _foot(total, result.prob, factor, offset))])
+    heading = f"Budget of {symbol(name, unit, result.names)}" + (f", in {unit}" if unit else "")
+    heading += ", for the solution that fits best" if result.branches else ""
+    exponent = rounding_for((total.value - offset) / factor, total.posterior_sd / factor).exponent
+    rows = [_cells(line, factor, exponent) for line in lines]
+    used = [index for index in range(len(_HEADINGS)) if any(row[index] not in ("", "∞") for row in rows)]
+    table = columns([[row[index] for index in used] for row in (_HEADINGS, *rows)])
+    return "\n".join([heading, table, *map(paragraph, _foot(total, result.prob, factor, offset, exponent))])
 
 
-def _cells(row: BudgetRow, factor: float) -> list[str]:
-    label = CLOSING.get(row.kind, row.input) + (f" ({row.count} points)" if row.count > 1 else "")
+def _cells(line: Line, factor: float, exponent: int) -> list[str]:
+    row = line.row
     per_unit, offset = conversion(unit := stated_unit(row), row.unit)
     value, u = ((row.value or 0.0) - offset) / per_unit, (row.u or 0.0) / per_unit
-    written = "" if row.value is None else rounding_for(value, u).plain(value) if u else f"{value:.10g}"
-    if row.kind == "exact":
-        return [label, written, "", unit, "exact", "", "", "", "", ""]
+    written = "" if row.value is None else rounding_for(value, u).plain(value)
     spread = two_digits(u) if row.value is None else rounding_for(value, u).plain(u)
-    stated = [written, spread, unit, row.distribution, row.basis, _dof(row.dof)] if u else [""] * 6
-    sensitivity = "" if row.sensitivity is None else f"{row.sensitivity * per_unit / factor:.3g}"
-    return [label, *stated, sensitivity, two_digits(row.contribution / factor), percent(row.share)]
-
-
-def _foot(total: BudgetTotal, prob: float, factor: float, offset: float) -> Iterator[str]:
-    def size(u: float) -> str:
-        return two_digits(u / factor)
-
-    if total.subtotals:
-        parts = (f"{row.input} {size(row.contribution)} ({percent(row.share).strip()})" for row in total.subtotals)
-        yield f"By basis: {', '.join(parts)}."
-    value = (total.value - offset) / factor
-    yield (
-        f"First order: {rounding_for(value, (total.u or total.posterior_sd) / factor).plain(value)}, "
-        f"u = {size(total.u)}, effective dof {_dof(total.dof)}, k = {total.coverage_factor:.2f}, "
-        f"U = {size(total.expanded)} at {100 * prob:g}%. Posterior sd {size(total.posterior_sd)}."
+    stated = (
+        [written, spread, unit, row.distribution.replace("student-t", "t"), row.basis, _dof(row.dof)] if u else [""] * 6
     )
-    distance = f"its ends are off by {size(total.end_error)}, and {size(total.tolerance)} is allowed"
-    if total.linear_holds:
-        yield f"The first-order interval describes the posterior: {distance}."
-    else:
-        yield f"The first-order interval does NOT describe the posterior: {distance}. Quote the posterior's interval."
+    sensitivity = "" if row.sensitivity is None else as_stated(row.sensitivity * per_unit / factor, figures=3)
+    share = "" if line.share is None else percent(line.share)
+    return [line.label, *stated, sensitivity, two_digits(row.contribution / factor, exponent), share]
+
+
+def _foot(total: BudgetTotal, prob: float, factor: float, offset: float, exponent: int) -> Iterator[str]:
+    def size(u: float) -> str:
+        return two_digits(u / factor, exponent)
+
+    if len(bases := [row for row in total.subtotals if row.share > 5e-4]) > 1:
+        yield f"By basis: {', '.join(f'{row.input} {size(row.contribution)}' for row in bases)}."
+    value = (total.value - offset) / factor
+    dof = "" if total.dof is None or total.dof > 1000 else f" ({_dof(total.dof)} degrees of freedom)"
+    yield (
+        f"To first order: {rounding_for(value, (total.u or total.posterior_sd) / factor).plain(value)}, "
+        f"u = {size(total.u)}, and U = {size(total.expanded)} at {percentage(prob, 6)} with "
+        f"k = {total.coverage_factor:.2f}{dof}. The full calculation gives u = {size(total.posterior_sd)}."
+    )
+    if not total.linear_holds:
+        yield NOT_LINEAR
 
 
 def _dof(dof: float | None) -> str:

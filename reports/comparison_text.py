@@ -11,6 +11,7 @@ from .symbols import in_display_units, symbol
 from .terminal import describe, interval, plus_minus
 from .text import columns, paragraph, printable
 
+Compared = Comparison | ModelComparison
 _MOST_PAIRS_SHOWN = 6
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from ..datasets.symbols import SYMBOLS
 from ..datasets.units import conversion
 from ..inference.fitting.analysis.summary import Summary
+from ..inference.model.names import Names
 from .spans import Text, math, plain, text
 
 _OF_A_READING = re.compile(r"(.*)readings\[(\d+|\*)\]\.(.*)")
@@ -40,9 +41,12 @@ def in_words(name: str) -> Text:
     return text(*words[1:], reading)
 
 
-def symbol(name: str, unit: str = "") -> str:
-    """The same symbol as plain text. A name without one stays as it is typed."""
-    return plain(typeset(name, unit) if name.partition("[")[0] in SYMBOLS else text(name))
+def symbol(name: str, unit: str = "", names: Names | None = None) -> str:
+    """The same symbol as plain text. With a result's `names`, an element is named by its reading."""
+    names, base = names or Names(), name.partition("[")[0]
+    if base not in SYMBOLS:
+        return names.result(name)
+    return plain(typeset(base, unit)) + (f" ({names.parts(name)[1]})" if base != name else "")
 
 
 def in_display_units(summary: Summary, unit: str | None = None) -> Summary:

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 import typer
 
 from ...datasets import InputError, Measurement, data_files
-from ..output import AsJson, Draws, Prob, Seed, print_json, progress_bar
+from ..output import TIME_LIMIT, AsJson, Draws, Prob, Seed, TimeLimit, print_json, progress_bar
 from ..sweep_options import in_options, measurement_of, with_sweep_options
 
 Sources = Annotated[
@@ -23,11 +23,15 @@ def command(
     save: Annotated[Path | None, typer.Option(help="Save the result and its draws, as R.nc.")] = None,
     report: Annotated[Path | None, typer.Option(help="Write a report, as R.html.")] = None,
     budget: Annotated[bool, typer.Option("--budget", help="Print the uncertainty budgets too.")] = False,
+    details: Annotated[
+        bool, typer.Option("--details", help="Print the lesser results, priors and engine too.")
+    ] = False,
     interval: Annotated[str, typer.Option(help="equal-tailed or shortest.")] = "equal-tailed",
     engine: Annotated[str, typer.Option(help="auto, importance or nuts.")] = "auto",
     seed: Seed = 0,
     draws: Draws = 4000,
     prob: Prob = 0.95,
+    time_limit: TimeLimit = TIME_LIMIT,
     **sweep: Any,
 ) -> None:
     """Infer a material's properties from a measurement and judge its claims, or find the Qs of a sweep."""
@@ -40,7 +44,7 @@ def command(
         from ...reports import describe
 
         try:
-            result = infer(measurement, progress=progress, **options)
+            result = infer(measurement, progress=progress, time_limit=time_limit, **options)
         except (InputError, NoTrustworthyResult) as error:
             raise (type(error)(in_options(str(error))) if sweep else error) from None
     if save:
@@ -54,10 +58,10 @@ def command(
     if as_json:
         print_json(result.to_dict())
     else:
-        text = describe(result, budget=budget)
+        text = describe(result, budget=budget, details=details)
         print(in_options(text) if sweep else text)
     if not result.ok:
-        raise NoTrustworthyResult(f"{measurement.place}{result.warnings[0]}")
+        raise NoTrustworthyResult(f"{measurement.place}{result.findings[0]}")
 
 
 def _check_outputs(outputs: dict[str, Path | None], measurement: Measurement) -> None:

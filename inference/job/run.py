@@ -9,7 +9,7 @@ from ...datasets.errors import InputError, suggest
 from ...datasets.measurement import Measurement
 from ..fitting.analysis import checks
 from ..fitting.analysis.budget import budgets
-from ..fitting.analysis.claims import check_claims, judge
+from ..fitting.analysis.claims import check_claims, findings_on, judge
 from ..fitting.analysis.fit import Fit, branches_of
 from ..fitting.analysis.summary import Interval, Summary, correlation_matrix, summarise, with_upper_limit
 from ..fitting.engines.sample import Progress, quiet
@@ -17,9 +17,10 @@ from ..fitting.engines.views import Engine
 from ..fitting.posterior import fit_model
 from ..model import Method
 from ..model.errors import NoTrustworthyResult
+from ..model.watch import TIME_LIMIT, checkpoint, watched
 from .binding import assemble
 from .lookup import method_of
-from .result import Branch, Result
+from .result import Branch, Result, worded
 from .tree import build_tree
 
 
@@ -38,22 +39,25 @@ def infer(
     interval: Interval = "equal-tailed",
     seed: int = 0,
     progress: Progress = quiet,
+    time_limit: float | None = TIME_LIMIT,
 ) -> Result:
     """Infer a measurement's unknowns, with equal-tailed or shortest intervals of probability `prob`.
 
     `method` replaces the built-in method that the measurement names. Raises `InputError` on bad input, and
-    `NoTrustworthyResult` if no material in the range gives the readings. Check `Result.ok` and the warnings.
+    `NoTrustworthyResult` if no material in the range gives the readings, or after `time_limit` seconds.
+    Check `Result.ok` and the findings.
     """
     check_options(engine, draws, prob, seed, interval)
-    progress("Building the model", 0, 3)
-    assembly = assemble(measurement, method or method_of(measurement))
-    check_claims(measurement, assembly)
-    rng = np.random.default_rng(seed)
-    try:
-        fit = fit_model(assembly, engine, draws, rng, progress)
-    except NoTrustworthyResult as error:
-        raise NoTrustworthyResult(f"{measurement.place}{error}") from None
-    return conclude(measurement, fit, prob, seed, rng, interval)
+    with watched(time_limit, progress, measurement.place):
+        checkpoint("Building the model", 0, 3)
+        assembly = assemble(measurement, method or method_of(measurement))
+        check_claims(measurement, assembly)
+        rng = np.random.default_rng(seed)
+        try:
+            fit = fit_model(assembly, engine, draws, rng, checkpoint)
+        except NoTrustworthyResult as error:
+            raise NoTrustworthyResult(f"{measurement.place}{error}") from None
+        return conclude(measurement, fit, prob, seed, rng, interval)
 
 
 def check_options(engine: str, draws: int, prob: float, seed: int, interval: str = "equal-tailed") -> None:
@@ -95,7 +99,7 @@ def conclude(
         for mask in (masks if len(masks) > 1 else [])
     ]
     budget, totals = budgets(fit, prob)
-    return Result(
+    result = Result(
         measurement=measurement,
         data=build_tree(fit, rng),
         prob=prob,
@@ -107,13 +111,14 @@ def conclude(
         budget=budget,
         budget_totals=totals,
         correlation=_correlation(fit),
-        claims=[judge(claim, fit, prob, rng, interval) for claim in measurement.claims],
+        claims=judge(measurement.claims, fit, prob, rng, interval),
         priors=assembly.priors,
         assumed=[name for name, quantity in assembly.stated().items() if quantity.basis == "assumed"],
         diagnostics=_diagnostics(fit),
-        findings=checks.findings_for(fit, prob),
+        findings=[*checks.findings_for(fit, prob), *findings_on(measurement.claims, fit)],
         names=assembly.names,
     )
+    return worded(result)
 
 
 def _summaries(fit: Fit, draws: dict[str, Any], prob: float, interval: Interval) -> dict[str, Summary]:

@@ -1,0 +1,14 @@
+"""How a result, comparison or plan prints. Reports depend on this layer, so the package's metadata names them."""
+
+from importlib.metadata import entry_points
+
+
+def render(subject: object, form: str) -> str:
+    return str(entry_points(group="cavitybayes.display")[form].load()(subject))
+
+
+class Printed:
+    """Prints as the terminal shows it. A dataclass must set `repr=False` to keep this."""
+
+    def __repr__(self) -> str:
+        return render(self, "text")
