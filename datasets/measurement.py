@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 from pathlib import Path, PurePath
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from .errors import InputError, suggest
 
@@ -35,6 +35,26 @@ class Correlation(BaseModel):
     r: float | None = Field(default=None, ge=-1, le=1, strict=True)
 
 
+class SharedError(BaseModel):
+    """One error that is common to every value of the keys in `applies_to`. Its size is spelt like any uncertainty."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    name: str = Field(min_length=1)
+    applies_to: Annotated[list[str], BeforeValidator(lambda keys: [keys] if isinstance(keys, str) else keys)] = Field(
+        min_length=1
+    )
+    u: Any = None
+    half_width: Any = None
+    expanded: Any = None
+    k: Any = None
+    distribution: Any = None
+    dof: Any = None
+    basis: Any = None
+    note: Any = None
+    id: Any = None
+
+
 class Measurement(BaseModel):
     """The contents of a measurement file. Its keyword arguments are the file's keys, with the same spellings.
 
@@ -54,6 +74,7 @@ class Measurement(BaseModel):
     unknowns: dict[str, Any] = {}
     truth: dict[str, Any] = {}
     readings: list[dict[str, Any]] = []
+    errors: list[SharedError] = []
     correlations: list[Correlation] = []
     claims: list[Claim] = []
     path: Path | None = Field(default=None, exclude=True)
@@ -126,7 +147,7 @@ def _explain(error: ValidationError) -> str:
     location = problem["loc"]
     place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in location).lstrip(".")
     if problem["type"] == "extra_forbidden":
-        models: dict[object, type[BaseModel]] = {"claims": Claim, "correlations": Correlation}
+        models: dict[object, type[BaseModel]] = {"claims": Claim, "correlations": Correlation, "errors": SharedError}
         known = set(models.get(location[0], Measurement).model_fields) - {"path"}
         return f"{place}: unknown key. {suggest(location[-1], known)}"
     if problem["type"] == "missing":

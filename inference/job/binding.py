@@ -8,6 +8,7 @@ from ..model.assembly import Assembly
 from ..model.method import Method
 from ..model.scope import Scope
 from ..model.section import Source
+from ..model.shared_errors import stated_errors
 from ..reductions.readings import fit_sweeps
 from ..reductions.tables import expand_tables
 
@@ -27,12 +28,24 @@ def prepare(measurement: Measurement, method: Method) -> Measurement:
 def bind(assembly: Assembly, measurement: Measurement, method: Method, prefix: str = "") -> None:
     """Add a measurement to a model. Its own variables' names start with `prefix`."""
     fitted = fit_sweeps(expand_tables(measurement, method.keys), method)
-    source = Source(fitted.measurement, assembly, prefix)
+    source = Source(fitted.measurement, assembly, prefix, errors=stated_errors(measurement, method.keys))
     scope = Scope(source, method.keys)
     fitted.tell(scope)
     with pytensor.config.change_flags(traceback__limit=0):  # recording a stack for each node is slow
         method.bind(scope)
     fitted.rename(scope)
     scope.finish()
+    _check_errors_apply(scope)
     if not assembly.reports:
         raise InputError(f"{source.place}unknowns: nothing is left to infer. Give at least one unknown a range.")
+
+
+def _check_errors_apply(scope: Scope) -> None:
+    for error in scope.source.errors:
+        if scope.source.prefix + error.name not in scope.assembly.names.keys:
+            scope.warn(
+                f"The error called {error.name} is left out: no value of {' or '.join(f'`{k}`' for k in error.keys)} "
+                "enters the calculation.",
+                "unused-error",
+                "Check `applies_to`, or remove the error.",
+            )

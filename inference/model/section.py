@@ -17,6 +17,7 @@ from ...forward_models.graph import Array, Tensor, as_float
 from .assembly import Assembly
 from .findings import Finding
 from .keys import Key
+from .shared_errors import StatedError
 
 
 @dataclass
@@ -27,6 +28,7 @@ class Source:
     assembly: Assembly
     prefix: str = ""
     sections: list[Section] = field(default_factory=list)
+    errors: list[StatedError] = field(default_factory=list)
 
     @property
     def place(self) -> str:
@@ -47,6 +49,7 @@ class Section:
         self.source, self.path, self.table, self.keys, self.parent = source, path, table, keys, parent
         self.used: set[str] = set()
         self._children: dict[str, list[Section]] = {}
+        self._corrected: dict[str, Tensor] = {}
         source.sections.append(self)
         for key, raw in table.items():
             if key not in keys:
@@ -113,7 +116,35 @@ class Section:
             if quantity.value < 2 * quantity.u and quantity.distribution in ("normal", "student-t"):
                 message = f"The {self.words(key)} cannot be negative, so its distribution is cut at zero."
                 assembly.findings.append(Finding("note", "cut-at-zero", message))
-        return tensor
+        if not (errors := self._shared_errors(key)):
+            return tensor
+        # One tensor for one value, so that methods can still see which readings share it.
+        holder = self._holder(key)
+        if key not in holder._corrected:
+            holder._corrected[key] = tensor * errors[0] + errors[1]
+        return holder._corrected[key]
+
+    def as_read(self, key: str, true: Tensor, reciprocal: bool = False) -> Tensor:
+        """What an instrument with the measurement's `[[errors]]` shows for a true value, or the reciprocal of both."""
+        if not (errors := self._shared_errors(key)):
+            return true
+        gain, offset = errors
+        return true * gain / (1 - offset * true) if reciprocal else (true - offset) / gain
+
+    def _shared_errors(self, key: str) -> tuple[Tensor, Tensor] | None:
+        """The gain and the offset that turn a stated value into the true one, if any error applies to the key."""
+        source = self.source
+        within = re.sub(r"^(inputs|setup|readings)\.", "", re.sub(r"\[\d+\]", "", f"{self.path}.{key}"))
+        errors = [error for error in source.errors if within in error.keys]
+        gain, offset = 1.0, 0.0
+        for error in errors:
+            source.assembly.names.keys[source.prefix + error.name] = error.name
+            try:
+                tensor = source.assembly.input(source.prefix + error.name, error.name, error.quantity, error.unit)
+            except InputError as problem:
+                raise InputError(f"{source.place}{problem}") from None
+            gain, offset = (gain + tensor, offset) if error.is_relative else (gain, offset + tensor)
+        return (gain, offset) if errors else None
 
     def choice(self, key: str, default: Any = ...) -> str:
         word, choices = self.raw(key, default), self.keys[key].choices
