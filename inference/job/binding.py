@@ -28,6 +28,7 @@ def prepare(measurement: Measurement, method: Method) -> Measurement:
 def bind(assembly: Assembly, measurement: Measurement, method: Method, prefix: str = "") -> None:
     """Add a measurement to a model. Its own variables' names start with `prefix`."""
     fitted = fit_sweeps(expand_tables(measurement, method.keys), method)
+    assembly.measurements.append(fitted.measurement)
     source = Source(fitted.measurement, assembly, prefix, errors=stated_errors(measurement, method.keys))
     scope = Scope(source, method.keys)
     fitted.tell(scope)

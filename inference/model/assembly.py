@@ -9,6 +9,7 @@ import pymc as pm
 import pytensor.tensor as pt
 
 from ...datasets.errors import InputError
+from ...datasets.measurement import Measurement
 from ...datasets.quantity import Quantity
 from ...forward_models.graph import Array, Tensor, as_float
 from .correlations import CorrelatedGroup, identity
@@ -42,6 +43,7 @@ class Assembly:
         self.conditional_findings: list[tuple[Tensor, Finding]] = []
         self.sized_findings: list[tuple[Tensor, Tensor, Finding]] = []  # an effect, and the result that it moves
         self.names = Names()
+        self.measurements: list[Measurement] = []  # as bound: with tables expanded and sweeps fitted
         self.advice: list[str] = []
         self._group_scores: dict[tuple[str, ...], Tensor] = {}
         self._precisions: dict[tuple[object, float], Tensor] = {}
