@@ -33,6 +33,8 @@ class Quantity:
 
 def parse_quantity(raw: object, unit: str, basis: str | None = None) -> Quantity:
     """Read any spelling of a quantity. `basis` applies where the quantity states none, and has no repeats."""
+    if isinstance(raw, list):
+        raise InputError('a list is not a quantity. Write { repeats = [...] }, or one value as in "24.20 ± 0.02 mm"')
     table: Mapping[str, Any] = raw if isinstance(raw, Mapping) else {"value": raw}
     for key in table:
         if key not in _KEYS:

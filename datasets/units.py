@@ -3,6 +3,7 @@
 import math
 import re
 from functools import cache
+from itertools import product
 from typing import Any
 
 from .errors import InputError
@@ -12,15 +13,26 @@ _FACTOR = r"(?:[^\W\d⁰¹²³⁴-⁹]|[°%‰])+(?:(?:\^|\*\*)?-?\d|⁻?[¹²³
 _UNIT = re.compile(rf"(?:1?\s*/\s*)?{_FACTOR}(?:(?:\s*[*/·]\s*|\s+){_FACTOR}){{0,4}}")
 # Pint's own gauss and oersted are Gaussian units, and its mil is an angle.
 _SPELLINGS = {
+    r"[º˚]": "°",
     r"\b([kmµμ]?)(?:Oe|[Oo]ersteds?)\b": r"\1si_oersted",
     r"\b([kmµμ]?)(?:G|Gs|[Gg]auss)\b": r"\1si_gauss",
     r"\bmils?\b": "thou",
     r"\bcc\b": "cm^3",
-    r"℃|°\s*C\b": "degC",
-    r"°\s*F\b": "degF",
+    r"℃|(?:°|\bo|\bdeg(?:rees?|\.)? ?)\s*(?:[Cc]|[Cc]elsius)\b|\bCelsius\b": "degC",
+    r"℉|(?:°|\bdeg(?:rees?|\.)? ?)\s*F\b": "degF",
     r"°": "deg",
     r"(?<=[^\W\d])(-?\d)\b": r"^\1",
 }
+# The units of a microwave laboratory, which are known in any letter case where only one of them fits.
+USUAL = (
+    "Hz", "kHz", "MHz", "GHz", "THz", "m", "cm", "mm", "um", "µm", "nm", "mil", "mils", "in", "inch", "Oe", "kOe", "G",
+    "kG", "T", "mT", "A", "kA", "S", "mS", "MS", "K", "mK", "s", "ms", "us", "µs", "ns", "ps", "W", "mW", "uW", "µW",
+    "V", "mV", "uV", "µV", "pF", "fF", "nH", "ohm", "deg", "rad", "ppm", "emu", "dB", "dBm",
+)  # fmt: skip
+_BY_LETTERS = {unit.lower(): [other for other in USUAL if other.lower() == unit.lower()] for unit in USUAL}
+_BY_LETTERS |= {"c": ["°C"], "f": ["°F"], "degc": ["°C"]}
+# Valid units that are a billion times off one that differs in the case of a letter.
+_SLIPS = {"mHz": "millihertz", "Mm": "megametre", "MT": "megatesla", "MK": "megakelvin", "Ms": "megasecond"}
 
 
 @cache
@@ -34,12 +46,52 @@ def _registry() -> Any:
     return registry
 
 
-@cache
 def conversion(stated: str, wanted: str) -> tuple[float, float]:
     """The factor and offset that turn a number in `stated` units into `wanted` ones.
 
     Where A/m is wanted, tesla and gauss mean μ₀H or μ₀M, so 4πMs in gauss is understood.
     """
+    return _conversion(meant(stated, wanted), wanted)
+
+
+@cache
+def meant(stated: str, wanted: str) -> str:
+    """The unit as it should be written, if it was typed as people do: Mhz, KOe, db, or C for a temperature."""
+    if stated == wanted or _fits(stated, wanted):
+        if stated in _SLIPS and stated != wanted:
+            usual = next(unit for unit in _BY_LETTERS[stated.lower()] if _fits(unit, wanted))
+            raise InputError(f"{stated} is a {_SLIPS[stated]}. Write {usual} or, if that is meant, '{_SLIPS[stated]}'")
+        return stated
+    pieces = re.split(r"((?<!°)[^\W\d⁰¹²³⁴-⁹]+)", stated)
+    spellings = product(*(_BY_LETTERS.get(piece.lower(), [piece]) for piece in pieces)) if len(pieces) < 9 else ()
+    fitting = [unit for unit in map("".join, spellings) if _fits(unit, wanted)]
+    return fitting[0] if len(fitting) == 1 else stated
+
+
+def symbol_of(quantity: Any) -> tuple[float, str]:
+    """A Pint quantity's unit as we write it, and the factor for its magnitude. Its registry may have its own units."""
+    try:
+        names = f"{quantity.units:C}".replace("delta_degree_Celsius", "kelvin")
+        unit = _registry().parse_units(names)
+        if f"{unit:C}" == names:
+            symbol = f"{unit:~C}".replace("**", "^")
+            return 1.0, names if symbol in _SLIPS else symbol
+    except Exception:  # Pint raises many unrelated types
+        pass
+    root = (1.0 * quantity.units).to_root_units()
+    return float(root.magnitude), f"{root.units:~C}".replace("**", "^")
+
+
+def _fits(stated: str, wanted: str) -> bool:
+    try:
+        _conversion(stated, wanted)
+    except InputError:
+        return False
+    return True
+
+
+@cache
+def _conversion(stated: str, wanted: str) -> tuple[float, float]:
     if stated == wanted:
         return 1.0, 0.0
     expected = f"a value in {wanted} or a like unit" if wanted else "a plain number"
@@ -69,7 +121,7 @@ def _parse(unit: str) -> Any:
             return parsed
         except Exception:  # Pint raises many unrelated types on text that it cannot read
             pass
-    raise InputError(f"'{unit}' is not a known unit. Letter case matters, as in mm, MHz, S/m and Oe")
+    raise InputError(f"'{unit}' is not a known unit. Write it like mm, MHz, S/m or Oe")
 
 
 def _is_angular(unit: Any) -> bool:

@@ -81,13 +81,10 @@ def check_rows(count: int, path: Path) -> None:
         raise InputError(f"{path}: the file is above the limit of {MOST_ROWS:,} lines. Export fewer points.")
 
 
-def check_label(label: str, line: int) -> None:
+def check_label(label: str, remedy: str = "Start the line with # to leave it out") -> None:
     """A spreadsheet's last rows often sum up the others, and would count as more data."""
     if _SUMMARY.fullmatch(label.lower()):
-        raise InputError(
-            f"line {line}: '{label}' looks like a summary of the other rows. Start the line with # to leave it out, "
-            "or change its label"
-        )
+        raise InputError(f"'{label}' looks like a summary of the other rows. {remedy}, or change its label")
 
 
 def _split(line: str, separator: str) -> list[str]:

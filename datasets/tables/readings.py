@@ -7,18 +7,20 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, suggest
+from ..symbols import SYMBOLS
+from ..units import USUAL
 from .cells import Row, check_label, read_rows
 from .columns import as_unit, is_unit_row, split_heading
 from .numbers import decimal_mark, is_number, standard
 
 TABLE_KEYS = ("file", "sheet", "u", "units", "ignore", "decimal")
 MOST_READINGS = 5000
-_TEXT_KEYS = ("label", "note", "sweep")
+TEXT_KEYS = ("label", "note", "sweep")
 _UNCERTAINTY = re.compile(r"u[_ ]+(.+)|u\s*\((.+?)\)(.*)|(.+?)[_ ]+u", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
-class _Heading:
+class Heading:
     key: str
     unit: str
     is_uncertainty: bool
@@ -31,7 +33,7 @@ def read_readings(
     rows = read_rows(path, options.get("sheet"), exact=True)
     try:
         headings, body = _divide(rows, options, keys)
-        numeric = [i for i, heading in enumerate(headings) if heading and heading.key not in _TEXT_KEYS]
+        numeric = [i for i, heading in enumerate(headings) if heading and heading.key not in TEXT_KEYS]
         cells = ((row.line, row.cells[i]) for row in body for i in numeric if i < len(row.cells))
         mark = decimal_mark(cells, options.get("decimal"))
         return [_reading(row, headings, mark, options.get("u", {}), check) for row in body]
@@ -41,7 +43,7 @@ def read_readings(
 
 def _divide(
     rows: list[Row], options: Mapping[str, Any], keys: Collection[str]
-) -> tuple[list[_Heading | None], list[Row]]:
+) -> tuple[list[Heading | None], list[Row]]:
     def known(row: Row) -> tuple[int, bool]:
         return sum(_heading(cell, keys).key in keys for cell in row.cells), not row.is_comment
 
@@ -60,31 +62,32 @@ def _divide(
         units = [as_unit(cell) for cell in body.pop(0).cells] + units
     if not 0 < len(body) <= MOST_READINGS:
         raise InputError(f"there are {len(body)} readings below the headings. Give from 1 to {MOST_READINGS}")
-    return _headings(header, units, options, keys), body
+    return headings_of(header, units, options, keys), body
 
 
-def _headings(
-    header: Row, units: list[str], options: Mapping[str, Any], keys: Collection[str]
-) -> list[_Heading | None]:
+def headings_of(
+    header: Row, units: list[str], options: Mapping[str, Any], keys: Collection[str] | None
+) -> list[Heading | None]:
+    """Without `keys`, any heading is taken for one, and its method will object if it is not."""
     ignored = {_as_key(name) for name in options.get("ignore", [])}
-    headings: list[_Heading | None] = []
+    headings: list[Heading | None] = []
     for cell, unit in zip(header.cells, units, strict=False):
         heading = _heading(cell, keys)
         if not cell or ignored & {_as_key(cell), heading.key}:
-            headings.append(None if not cell else _Heading("", "", False))
+            headings.append(None if not cell else Heading("", "", False))
             continue
-        if heading.key not in keys:
+        if keys is not None and heading.key not in keys:
             raise InputError(
                 f"line {header.line}: the heading '{cell[:40]}' is not a key of a reading. "
                 f"To leave the column out, list it in 'ignore'. {suggest(heading.key, keys)}"
             )
         if any(h and (h.key, h.is_uncertainty) == (heading.key, heading.is_uncertainty) for h in headings):
-            raise InputError(f"line {header.line}: two columns are headed '{cell}'. Keep one")
+            raise InputError(f"two columns are headed '{cell}'. Keep one")
         stated = options.get("units", {}).get(heading.key, "")
         written = heading.unit or unit
         if stated and written and stated != written and not heading.is_uncertainty:
             raise InputError(f"the file gives {heading.key} in {written}, but 'units' says {stated}. Keep one")
-        headings.append(_Heading(heading.key, written or stated, heading.is_uncertainty))
+        headings.append(Heading(heading.key, written or stated, heading.is_uncertainty))
     present = {heading.key for heading in headings if heading and heading.key and not heading.is_uncertainty}
     for option in ("u", "units"):
         for key in options.get(option, {}).keys() - present:
@@ -92,18 +95,24 @@ def _headings(
     return headings
 
 
-def _heading(cell: str, keys: Collection[str]) -> _Heading:
+def _heading(cell: str, keys: Collection[str] | None) -> Heading:
     name, unit = split_heading(cell)
-    if _as_key(name) in keys:
-        return _Heading(_as_key(name), unit, False)
+    if _as_key(name) in (keys or ()):
+        return Heading(_as_key(name), unit, False)
     if (match := _UNCERTAINTY.fullmatch(cell[:200])) and match[2]:
-        return _Heading(_as_key(match[2]), split_heading("u" + match[3])[1], True)
+        inner = _heading(match[2], keys)
+        return Heading(inner.key, split_heading("u" + match[3])[1] or inner.unit, True)
     if match := _UNCERTAINTY.fullmatch(name[:200]):
-        return _Heading(_as_key(match[1] or match[4] or ""), unit, True)
+        inner = _heading(match[1] or match[4] or "", keys)
+        return Heading(inner.key, unit or inner.unit, True)
     stem, _, suffix = re.sub(r"\s+", "_", name).rpartition("_")
-    if not unit and _as_key(stem) in keys and is_unit_row([suffix]):
-        return _Heading(_as_key(stem), as_unit(suffix), False)
-    return _Heading(_as_key(name), unit, False)
+    if keys is None:  # then the m of tan_delta_m must not pass for a unit
+        has_unit = bool(stem) and as_unit(suffix) in (*USUAL, "C") and _as_key(name) not in SYMBOLS
+    else:
+        has_unit = _as_key(stem) in keys and is_unit_row([suffix])
+    return (
+        Heading(_as_key(stem), as_unit(suffix), False) if has_unit and not unit else Heading(_as_key(name), unit, False)
+    )
 
 
 def _as_key(name: str) -> str:
@@ -111,37 +120,49 @@ def _as_key(name: str) -> str:
 
 
 def _reading(
-    row: Row, headings: list[_Heading | None], mark: str, u: Mapping[str, Any], check: Callable[[str, Any], None]
+    row: Row, headings: list[Heading | None], mark: str, u: Mapping[str, Any], check: Callable[[str, Any], None]
 ) -> dict[str, Any]:
-    values: dict[str, Any] = {}
-    spreads: dict[str, Any] = {}
-    for index, cell in enumerate(row.cells):
-        heading = headings[index] if index < len(headings) else None
-        if cell and heading is None:
-            raise InputError(
-                f"line {row.line}: '{cell[:40]}' is in a column with no heading. Head the column, or check the "
-                "separators; with commas between cells, a decimal comma needs quotes"
-            )
-        if cell and heading and heading.key:
-            (spreads if heading.is_uncertainty else values)[heading.key] = _value(cell, heading, mark)
-    check_label(values.get("label", ""), row.line)
+    cells = {}
+    try:
+        for index, cell in enumerate(row.cells):
+            heading = headings[index] if index < len(headings) else None
+            if cell and heading is None:
+                raise InputError(
+                    f"'{cell[:40]}' is in a column with no heading. Head the column, or check the separators; with "
+                    "commas between cells, a decimal comma needs quotes"
+                )
+            if cell and heading and heading.key:
+                cells[heading] = as_value(cell, heading, mark)
+        values = with_uncertainties(cells, u)
+        check_label(values.get("label", ""))
+    except InputError as error:
+        raise error.at(f"line {row.line}") from None
+    for key, value in values.items():
+        try:
+            check(key, value)
+        except InputError as error:
+            raise error.at(f"line {row.line}: {key}") from None
+    return values
+
+
+def with_uncertainties(cells: Mapping[Heading, Any], u: Mapping[str, Any]) -> dict[str, Any]:
+    """One reading. An uncertainty in its own column, or in the value's cell, comes before that in `u`."""
+    values = {heading.key: cell for heading, cell in cells.items() if not heading.is_uncertainty}
+    spreads = {heading.key: cell for heading, cell in cells.items() if heading.is_uncertainty}
     for key in spreads.keys() - values.keys():
-        raise InputError(f"line {row.line}: {key} has an uncertainty but no value. Add the value")
+        raise InputError(f"{key} has an uncertainty but no value. Add the value")
     for key, value in values.items():
         spread = spreads.get(key, None if re.search(r"[±(]|\+/?-", str(value)) else u.get(key))
         if spread is not None:
             values[key] = {"value": value, **(spread if isinstance(spread, Mapping) else {"u": spread})}
-        try:
-            check(key, values[key])
-        except InputError as error:
-            raise InputError(f"line {row.line}: {key}: {error}") from None
     return values
 
 
-def _value(cell: str, heading: _Heading, mark: str) -> Any:
-    if heading.key in _TEXT_KEYS:
+def as_value(cell: str, heading: Heading, mark: str, is_typed: bool = True) -> Any:
+    """A cell with its heading's unit. One that was never typed is a number as Python writes it."""
+    if heading.key in TEXT_KEYS:
         return cell
-    number = standard(cell, mark)
+    number = standard(cell, mark) if is_typed else cell
     if number is None and is_number(cell):
         return f"{cell} (with the file's decimal mark, '{mark}')"
     if number is not None and not heading.unit:

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ....datasets.errors import InputError, suggest
+from ....datasets.symbols import result_name
 from ....datasets.tables.cells import Row, check_label, read_rows
 from ....datasets.tables.columns import as_unit, is_unit_row, numbers_of, split_heading
 from ....datasets.tables.numbers import is_number
@@ -23,9 +24,9 @@ _FORM = "Head the columns label, value, u and dof; only value is required."
 
 def read_estimates(path: Path, quantity: str | None, unit: str | None, prob: float) -> tuple[list[Estimate], list[str]]:
     """Each row in `unit`, or else in SI, and any warnings. The values stand under `quantity` or `value`."""
-    wanted = (quantity or "value").lower()
+    wanted = _key(quantity or "value")
     header, headings, body = _divide(path, wanted)
-    names = [name.lower() for name, _ in headings]
+    names = [_key(name) for name, _ in headings]
     if not body or len(set(names)) < len(names):
         raise InputError(f"{path}: expected a header that names each column once, and rows below it. {_FORM}")
     value_name = wanted if wanted in names else "value"
@@ -55,9 +56,9 @@ def read_estimates(path: Path, quantity: str | None, unit: str | None, prob: flo
             raise InputError(f"{path}: line {row.line}: dof must be 1 or more. Leave it empty if it is infinite.")
         label = _cell(row, columns.get("label")) or f"{path.stem} line {row.line}"
         try:
-            check_label(label, row.line)
+            check_label(label)
         except InputError as error:
-            raise error.at(str(path)) from None
+            raise error.at(f"{path}: line {row.line}") from None
         estimates.append(Estimate(Entry(label, stated_summary(value, sd, dof, prob, target, stated)), dof))
     unused = [name for index, (name, _) in enumerate(headings) if index not in columns.values()]
     warnings = [f"{path}: these columns are not used: {', '.join(unused)}."] if unused else []
@@ -66,10 +67,16 @@ def read_estimates(path: Path, quantity: str | None, unit: str | None, prob: flo
     return estimates, warnings
 
 
+def _key(heading: str) -> str:
+    """Dk and Df may head a column, or its uncertainty's."""
+    name = heading.lower()
+    return f"u_{result_name(name[2:])}" if name.startswith("u_") else result_name(name)
+
+
 def _divide(path: Path, wanted: str) -> tuple[Row, list[tuple[str, str]], list[Row]]:
     """The header, its names and units, and the data. Titles may stand above the header, and units below it."""
     rows = [row for row in read_rows(path, exact=True) if not row.is_comment] or [Row(1, [])]
-    heads = [row for row in rows[:200] if {wanted, "value"} & {split_heading(cell)[0].lower() for cell in row.cells}]
+    heads = [row for row in rows[:200] if {wanted, "value"} & {_key(split_heading(cell)[0]) for cell in row.cells}]
     header = max(heads or rows[:200], key=lambda row: len(row.cells))
     start = rows.index(header)
     for row in rows[:start] if heads else ():
