@@ -58,6 +58,36 @@ def test_every_spelling_is_the_same_quantity(raw):
         ("17 ppm/K", "1/K", 17e-6, 0),
         ("90°", "rad", math.pi / 2, 0),
         (0, "m", 0, 0),
+        ("13554.495(10) Mhz", "Hz", 13554.495e6, 1e4),
+        ("9.7 ghz ± 3 KHZ", "Hz", 9.7e9, 3e3),
+        ("9.7 GHz ± 2 PPM", "Hz", 9.7e9, 19.4e3),
+        ("2 ± 1 percent", "", 2, 0.02),
+        ("3 KOe", "A/m", 3000 * OERSTED, 0),
+        ("2.8 mhz/oe", "Hz*m/A", 2.8e6 / OERSTED, 0),
+        ("5.8e7 s/m", "S/m", 5.8e7, 0),
+        ("24.2 MM", "m", 0.0242, 0),
+        ("–1.17 db", "dB", -1.17, 0),
+        ("2e–4", "", 2e-4, 0),
+        ("30 C", "K", 303.15, 0),
+        ("30 deg C", "K", 303.15, 0),
+        ("30.0 ± 0.5 ºC", "K", 303.15, 0.5),
+        ("17 ppm/C", "1/K", 17e-6, 0),
+        ("9 695 MHz", "Hz", 9695e6, 0),
+        ("9\u202f695.123\u202f4(5) MHz", "Hz", 9695.1234e6, 500),
+        ("13'578 ± 1 000", "", 13578, 1000),
+        ("13,578.8 ± 5 %", "", 13578.8, 678.94),
+        ("1.234.567,5", "", 1234567.5, 0),
+        ("1,250,000", "", 1.25e6, 0),
+        ("5 millihertz", "Hz", 5e-3, 0),
+        ("2 megametre", "m", 2e6, 0),
+        ("8.0 ± 0.4 x 10^3", "", 8000, 400),
+        ("8 ± 1 × 10³", "", 8000, 1000),
+        ("5.0 ± 0.1 × 10^7 S/m", "S/m", 5e7, 1e6),
+        ("2.0 ± 0.1 × 10⁻⁴", "", 2e-4, 1e-5),
+        ("2.050 ± 3 × 10⁻³", "", 2.05, 3e-3),
+        ("8000 ± 4 × 10²", "", 8000, 400),
+        ("2.05 ± 1e-3", "", 2.05, 1e-3),
+        ("8.0e3 ± 0.4e3", "", 8000, 400),
     ],
 )
 def test_units_convert_to_si(raw, unit, value, u):
@@ -83,11 +113,16 @@ def test_a_quantity_may_override_the_files_basis():
         ("6e10 rad/s", "Hz", "wrong kind of unit"),
         ("3 dB", "", "does not fit"),
         (24.2, "m", "unit is missing"),
-        ("9 Ghz", "Hz", "not a known unit"),
+        ("9 Gz", "Hz", "not a known unit"),
+        ("13554.495(10) mHz", "Hz", "mHz is a millihertz. Write MHz"),
+        ("9 GHz ± 1 mHz", "Hz", "millihertz"),
+        ("5 Mm", "m", "Mm is a megametre. Write mm"),
+        ("58 ms/m", "S/m", "wrong kind of unit"),
+        ("5–6 mm", "m", "not a known unit"),
         ("1 m**9**9**9", "m", "not a known unit"),
         ("24.2 mm ± 0.02", "m", "has no unit"),
         ("13,578 ± 5 %", "", "decimals or thousands"),
-        ("13 578", "", "cannot read"),
+        ("13 57", "", "cannot read"),
         ("1 ± -1", "", "cannot be negative"),
         (math.nan, "", "finite"),
         (True, "", "not a quantity"),
@@ -102,6 +137,15 @@ def test_a_quantity_may_override_the_files_basis():
 def test_bad_quantities_name_their_cause(raw, unit, cause):
     with pytest.raises(InputError, match=cause):
         parse_quantity(raw, unit)
+
+
+@pytest.mark.parametrize(("raw", "value", "u"), [("8.0 ± 0.4e3", 8, 400), ("1 ± 2 × 10^-6", 1, 2e-6)])
+def test_a_doubtful_power_of_ten_is_settled_by_either_remedy(raw, value, u):
+    with pytest.raises(InputError, match="both numbers") as refusal:
+        parse_quantity(raw, "")
+    shared, own = (parse_quantity(text, "") for text in str(refusal.value).split('"')[1::2])
+    assert (own.value, own.u, shared.u) == pytest.approx((value, u, u))
+    assert shared.value in (8000, 1e-6)
 
 
 FRAGMENTS = st.lists(
