@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from .errors import InputError
+from .writing import note_input
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -42,6 +43,7 @@ def read_text(path: Path, limit: int, *, exact: bool = False) -> str:
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
+    note_input(path)
     try:
         with path.open("rb") as file:
             size = path.stat().st_size  # zero for a pipe. Reading reserves all the memory that is asked for
