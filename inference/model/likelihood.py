@@ -7,6 +7,7 @@ import pytensor.tensor as pt
 
 from ...forward_models.graph import Tensor, as_float
 from . import reciprocals
+from .bare import BareReading
 from .correlations import identity
 from .records import Observation
 from .section import Readings, stack
@@ -27,6 +28,7 @@ def observe(
     if predicted.ndim and len(rows) < len(readings):
         predicted = predicted[np.array(rows)]
     readings = readings.having(key)
+    predicted = readings[0].as_read(key, predicted, reciprocal)
     source, unit = readings[0].source, readings[0].keys[key].unit
     assembly = source.assembly
     names = [reading.name_of(key) for reading in readings]
@@ -34,11 +36,12 @@ def observe(
     observed = np.array([1 / q.value if reciprocal else q.value for q in quantities])
     bare = [reading for reading, quantity in zip(readings, quantities, strict=True) if not quantity.u]
     if 0 < len(bare) < FEWEST_FOR_NOISE:
-        raise bare[0].error(
+        problem = bare[0].error(
             key,
             'a reading needs an uncertainty. Write it like "10.97(2) mm" or "13578.8 ± 5 %", or give '
             f"{FEWEST_FOR_NOISE} or more bare readings so that their noise can be inferred.",
         )
+        raise BareReading(str(problem), key)
     scatter = float(np.std(np.log(abs(observed))) if reciprocal else np.std(observed) or abs(observed[0]))
     inferred = noise((scatter or 1.0) / 10) if bare else None
     earlier = [q for o in assembly.observations if o.reciprocal for q in o.quantities]
