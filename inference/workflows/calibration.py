@@ -22,8 +22,10 @@ from ..job.lookup import method_of
 from ..job.run import check_options
 from ..model import Method
 from ..model.errors import NoTrustworthyResult
+from .cores import worker_count
 from .simulation import Simulator
 
+_MOST_RUNS = 100_000
 _RUNS_PER_TASK = 10
 _FALSE_ALARMS = 0.01  # the chance that true intervals fail the check, over all quantities together
 RANK_BINS = 10
@@ -91,13 +93,15 @@ def calibrate(
     check_options("importance", draws, prob, seed)
     if runs < RANK_BINS or workers < 1 or not 0 < understate < 1e6:
         raise InputError(f"calibrate needs {RANK_BINS} runs or more, a worker or more, and 'understate' above zero.")
+    if runs > _MOST_RUNS:
+        raise InputError(f"runs: choose a number from {RANK_BINS} to {_MOST_RUNS}.")
     simulator = Simulator(measurement, method or method_of(measurement))
     rng = np.random.default_rng(seed)
     simulator.run(simulator.draw_truth(rng) if from_prior else measurement.truth, rng, 0.0)  # bad input fails here
     task = partial(_score_runs, measurement, method, from_prior, understate, draws, seed)
     blocks = [range(start, min(start + _RUNS_PER_TASK, runs)) for start in range(0, runs, _RUNS_PER_TASK)]
     scored: list[Ranks] = []
-    for block in _each(task, blocks, workers):
+    for block in _each(task, blocks, worker_count(workers, len(blocks))):
         scored += block
         progress("Simulating", len(scored), runs)
     fitted = [ranks for ranks in scored if ranks is not None]
