@@ -7,6 +7,7 @@ import logging
 import os
 import sys
 import warnings
+from contextlib import suppress
 from importlib import import_module
 from pkgutil import iter_modules
 from typing import Annotated
@@ -14,6 +15,7 @@ from typing import Annotated
 import typer
 
 from ..datasets.errors import InputError
+from ..datasets.writing import guarding_inputs
 from . import commands
 
 BAD_INPUT, UNTRUSTWORTHY = 2, 3
@@ -57,11 +59,23 @@ def main(arguments: list[str] | None = None) -> None:
     atexit.register(gc.freeze)
     # The matrices are small, so threads cost more than they save.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
+    if isinstance(getattr(sys.stdout, "buffer", None), io.RawIOBase):  # unbuffered, it would ignore a partial write
+        sys.stdout = io.TextIOWrapper(io.BufferedWriter(io.FileIO(1, "w", closefd=False)), line_buffering=True)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
     try:
-        app(arguments, prog_name="cavitybayes")
+        with guarding_inputs():
+            try:
+                app(arguments, prog_name="cavitybayes")
+            finally:
+                sys.stdout.flush()
+    except OSError as error:  # standard output, or a library's temporary file
+        _discard_output()
+        if isinstance(error, BrokenPipeError):
+            sys.exit(1)
+        cause = f"{error.filename or 'the output'}: {error.strerror or error}"
+        _fail(InputError(f"{cause}. Check the path and the free space."), BAD_INPUT)
     except InputError as error:
         _fail(error, BAD_INPUT)
     except RuntimeError as error:
@@ -70,6 +84,12 @@ def main(arguments: list[str] | None = None) -> None:
         if not isinstance(error, NoTrustworthyResult):
             raise
         _fail(error, UNTRUSTWORTHY)
+
+
+def _discard_output() -> None:
+    """Or Python would try once more to write it on exit, and complain."""
+    with suppress(OSError):
+        sys.stdout.close()
 
 
 def _fail(error: Exception, code: int) -> None:

@@ -3,7 +3,8 @@ from typing import Annotated, Any
 
 import typer
 
-from ...datasets import InputError, Measurement, data_files
+from ...datasets import InputError
+from ...datasets.writing import check_writable
 from ..output import TIME_LIMIT, AsJson, Draws, Prob, Seed, TimeLimit, print_json, progress_bar
 from ..sweep_options import in_options, measurement_of, with_sweep_options
 
@@ -37,7 +38,7 @@ def command(
     """Infer a material's properties from a measurement and judge its claims, or find the Qs of a sweep."""
     sweep = {key: value for key, value in sweep.items() if value is not None}
     measurement = measurement_of(source, sweep)
-    _check_outputs({"--save": save, "--report": report}, measurement)
+    check_writable(save, report)
     options: dict[str, Any] = {"engine": engine, "seed": seed, "draws": draws, "prob": prob, "interval": interval}
     with progress_bar() as progress:
         from ...inference import NoTrustworthyResult, infer
@@ -62,19 +63,3 @@ def command(
         print(in_options(text) if sweep else text)
     if not result.ok:
         raise NoTrustworthyResult(f"{measurement.place}{result.findings[0]}")
-
-
-def _check_outputs(outputs: dict[str, Path | None], measurement: Measurement) -> None:
-    """Before the work, and not after it."""
-    if not any(outputs.values()):
-        return
-    taken = {path.resolve() for path in [*data_files(measurement), *filter(None, [measurement.path])]}
-    for option, path in outputs.items():
-        if path is None:
-            continue
-        if path.is_dir() or not path.parent.is_dir():
-            problem = "this is a folder. Name a file" if path.is_dir() else "its folder does not exist. Create it"
-            raise InputError(f"{option} {path}: {problem}.")
-        if path.resolve() in taken:
-            raise InputError(f"{option} {path}: this would overwrite another file of this run. Choose another name.")
-        taken.add(path.resolve())
