@@ -167,6 +167,10 @@ class Scope(Section):
     def tell_if(self, condition: Tensor, finding: Finding) -> None:
         self.assembly.conditional_findings.append((pt.any(condition), finding))
 
+    def tell_if_it_matters(self, effect: Tensor, result: Tensor, finding: Finding) -> None:
+        """Tell a finding whose cause could well move `result` by `effect`, if that is more than its sd."""
+        self.assembly.sized_findings.append((as_float(effect), as_float(result), finding))
+
     def advise(self, message: str) -> None:
         """Say what further reading would help, should a result be undetermined or ambiguous."""
         self.assembly.advice.append(message)

@@ -164,9 +164,14 @@ def _ranges(fit: Fit) -> Iterator[Finding]:
 
 def _method(fit: Fit) -> Iterator[Finding]:
     yield from fit.assembly.findings
-    conditional, view = fit.assembly.conditional_findings, fit.physical
-    holds = view.target.evaluate([condition for condition, _ in conditional], _thinned(view))
-    yield from (finding for (_, finding), held in zip(conditional, holds, strict=True) if held.mean() > 0.05)
+    conditional, sized, view = fit.assembly.conditional_findings, fit.assembly.sized_findings, fit.physical
+    tensors = [tensor for *parts, _ in [*conditional, *sized] for tensor in parts]
+    values = iter(view.target.evaluate(tensors, _thinned(view)))
+    yield from (finding for _, finding in conditional if next(values).mean() > 0.05)
+    for *_, finding in sized:
+        effect, (low, high) = np.median(abs(next(values)), axis=-1), np.quantile(next(values), [0.16, 0.84], axis=-1)
+        if np.any((high > low) & (effect > (high - low) / 2)):
+            yield finding
 
 
 def _thinned(view: View) -> np.ndarray:
