@@ -1,15 +1,15 @@
 """One measurement, as a file or a Python program states it."""
 
-from collections.abc import Mapping
-from pathlib import Path, PurePath
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from .errors import InputError, suggest
+from .objects import as_written
+from .remarks import Remark
 
 FORMAT = 1
-_WORDS: dict[str, dict[str, Any]] = {"format": {"1": 1}, "basis": {"a": "A", "b": "B", "assumed": "assumed"}}
 
 
 class Claim(BaseModel):
@@ -78,10 +78,11 @@ class Measurement(BaseModel):
     correlations: list[Correlation] = []
     claims: list[Claim] = []
     path: Path | None = Field(default=None, exclude=True)
+    remarks: tuple[Remark, ...] = Field(default=(), exclude=True, repr=False)  # what its readers had to tell
 
     def __init__(self, /, **contents: Any) -> None:
         try:
-            super().__init__(**{key: _written(key, value) for key, value in contents.items()})
+            super().__init__(**as_written(contents))
         except ValidationError as error:
             place = f"{contents['path']}: " if contents.get("path") else ""
             raise InputError(place + _explain(error)) from None
@@ -109,38 +110,6 @@ class Measurement(BaseModel):
         return type(self)(**{**dict(self), **changes})
 
 
-def _written(key: str, value: Any) -> Any:
-    """A part of a measurement from Python in the types that a file can hold, so that it can be saved."""
-    if key == "readings" and isinstance(value, list | tuple):
-        value = [_with_written_sweep(reading, number) for number, reading in enumerate(value, 1)]
-    if key in _WORDS and isinstance(value, str):
-        return _WORDS[key].get(value.strip().lower(), value)
-    if key == "method" and isinstance(value, str):
-        return value.strip().lower()
-    return value if key == "path" else _plain(value)
-
-
-def _with_written_sweep(reading: Any, number: int) -> Any:
-    if not isinstance(reading, Mapping) or "sweep" not in reading:
-        return reading
-    from .sweeps.inline import as_written
-
-    try:
-        return {**reading, "sweep": as_written(reading["sweep"])}
-    except InputError as error:
-        raise error.at(f"readings[{number}].sweep") from None
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [item if type(item) is float else _plain(item) for item in value]
-    if isinstance(value, PurePath):
-        return value.as_posix()
-    return value.tolist() if hasattr(value, "tolist") else value
-
-
 def _explain(error: ValidationError) -> str:
     # A misspelt key also shows as a missing one, and is the more useful of the two to report.
     problem = min(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
@@ -148,7 +117,7 @@ def _explain(error: ValidationError) -> str:
     place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in location).lstrip(".")
     if problem["type"] == "extra_forbidden":
         models: dict[object, type[BaseModel]] = {"claims": Claim, "correlations": Correlation, "errors": SharedError}
-        known = set(models.get(location[0], Measurement).model_fields) - {"path"}
+        known = set(models.get(location[0], Measurement).model_fields) - {"path", "remarks"}
         return f"{place}: unknown key. {suggest(location[-1], known)}"
     if problem["type"] == "missing":
         return f"{place}: this key is missing. Add it."

@@ -5,6 +5,7 @@ import pytensor
 from ...datasets.errors import InputError
 from ...datasets.measurement import Measurement
 from ..model.assembly import Assembly
+from ..model.findings import Finding
 from ..model.method import Method
 from ..model.scope import Scope
 from ..model.section import Source
@@ -31,6 +32,8 @@ def bind(assembly: Assembly, measurement: Measurement, method: Method, prefix: s
     assembly.measurements.append(fitted.measurement)
     source = Source(fitted.measurement, assembly, prefix, errors=stated_errors(measurement, method.keys))
     scope = Scope(source, method.keys)
+    for remark in fitted.measurement.remarks:
+        scope.tell(Finding(*remark))
     fitted.tell(scope)
     with pytensor.config.change_flags(traceback__limit=0):  # recording a stack for each node is slow
         method.bind(scope)
