@@ -20,6 +20,16 @@ class CorrelatedGroup:
         return symmetric_root(self.matrix)
 
 
+def correlation_of(groups: list[CorrelatedGroup], members: list[str]) -> Array:
+    """The correlation matrix of any quantities."""
+    matrix = np.eye(len(members))
+    for group in groups:
+        present = [i for i, who in enumerate(group.members) if who in members]
+        columns = [members.index(group.members[i]) for i in present]
+        matrix[np.ix_(columns, columns)] = group.matrix[np.ix_(present, present)]
+    return matrix
+
+
 def symmetric_root(matrix: Array) -> Array:
     values, vectors = np.linalg.eigh(matrix)
     return np.asarray(vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T)

@@ -11,8 +11,7 @@ from scipy import linalg
 from ....datasets.quantity import Quantity
 from ....forward_models.graph import Array, Program, Tensor
 from ....forward_models.graph.program import nodes_between
-from ...model import Assembly
-from ...model.correlations import CorrelatedGroup, symmetric_root
+from ...model.correlations import CorrelatedGroup, correlation_of, symmetric_root
 from ...model.records import Observation
 from ..engines.modes import Mode
 from ..engines.target import Target
@@ -217,7 +216,7 @@ def linearise_at(target: Target, point: Array) -> Linearisation:
         u += list(sigma[:, 0] / abs(slope))
     names = [name for key, value in zip(reports, results, strict=True) for name in element_names(key, value.shape[:-1])]
     linear = Linearisation(
-        names, _flat(results), causes, np.array(u), _correlation(assembly, list(inputs)),
+        names, _flat(results), causes, np.array(u), correlation_of(assembly.groups, list(inputs)),
         _flat(located), of_readings, of_results, np.zeros(size, dtype=bool),
     )  # fmt: skip
     return _with_inferred_noise(linear.settled())
@@ -233,15 +232,6 @@ def _among(candidates: list[Tensor], tensor: Tensor, stop: list[Tensor]) -> set[
         return set()
     ancestors = {tensor}.union(*(node.inputs for node in nodes_between(candidates + stop, [tensor])))
     return ancestors.intersection(candidates)
-
-
-def _correlation(assembly: Assembly, members: list[str]) -> Array:
-    matrix = np.eye(len(members))
-    for group in assembly.groups:
-        present = [i for i, who in enumerate(group.members) if who in members]
-        columns = [members.index(group.members[i]) for i in present]
-        matrix[np.ix_(columns, columns)] = group.matrix[np.ix_(present, present)]
-    return matrix
 
 
 def _stated(
