@@ -45,6 +45,8 @@ class Assembly:
         self.names = Names()
         self.measurements: list[Measurement] = []  # as bound: with tables expanded and sweeps fitted
         self.advice: list[str] = []
+        self.tie_breaker = "A reading at another frequency, or of a sample of another size,"
+        self.fit_chances: list[float] = []  # of the fits that reduced sweeps to readings
         self._group_scores: dict[tuple[str, ...], Tensor] = {}
         self._precisions: dict[tuple[object, float], Tensor] = {}
 
