@@ -14,9 +14,9 @@ from ..reductions.readings import fit_sweeps
 from ..reductions.tables import expand_tables
 
 
-def assemble(measurement: Measurement, method: Method, signed: bool = True) -> Assembly:
+def assemble(measurement: Measurement, method: Method, signed: bool = True, simulates: bool = False) -> Assembly:
     """The model of one measurement."""
-    assembly = Assembly(signed)
+    assembly = Assembly(signed, simulates)
     bind(assembly, measurement, method)
     return assembly
 

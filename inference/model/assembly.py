@@ -1,6 +1,7 @@
 """One PyMC model under construction, and the record of what is in it."""
 
 import math
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any, Literal
 
@@ -22,11 +23,12 @@ from .records import Constraint, FreeVariable, Input, Observation, Report, Unkno
 class Assembly:
     """Several measurements may bind to one assembly; they then share unknowns by name and inputs by id.
 
-    With `signed`, losses may be negative.
+    With `signed`, losses may be negative. One that `simulates` is only ever evaluated at a few true values, so a method
+    may use a slow, exact calculation in it that has no gradient.
     """
 
-    def __init__(self, signed: bool = True) -> None:
-        self.signed = signed
+    def __init__(self, signed: bool = True, simulates: bool = False) -> None:
+        self.signed, self.simulates = signed, simulates
         self.model = pm.Model()
         self.free: list[FreeVariable] = []
         self.inputs: dict[str, Input] = {}
@@ -42,6 +44,8 @@ class Assembly:
         self.findings: list[Finding] = []
         self.conditional_findings: list[tuple[Tensor, Finding]] = []
         self.sized_findings: list[tuple[Tensor, Tensor, Finding]] = []  # an effect, and the result that it moves
+        # Each is called after sampling, with some draws of its tensors.
+        self.audits: list[tuple[list[Tensor], Callable[..., Iterable[Finding]]]] = []
         self.names = Names()
         self.measurements: list[Measurement] = []  # as bound: with tables expanded and sweeps fitted
         self.advice: list[str] = []
