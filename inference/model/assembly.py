@@ -29,6 +29,7 @@ class Assembly:
 
     def __init__(self, signed: bool = True, simulates: bool = False) -> None:
         self.signed, self.simulates = signed, simulates
+        self.serves_rows = False  # whether the graph may be run on the numbers of other rows of a series
         self.model = pm.Model()
         self.free: list[FreeVariable] = []
         self.inputs: dict[str, Input] = {}
