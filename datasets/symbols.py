@@ -40,6 +40,10 @@ SYMBOLS = {
     "filling_m": "*p*_{m}",
     "coil_q": "*Q*_{ coil}",
     "vswr": "VSWR",
+    "frequency_empty": "*f*_{ empty}",
+    "loaded_over_unloaded": "*Q*_{ loaded}/*Q*_{ unloaded}",
+    **{f"q_external_{port}": f"*Q*_{{ external {port}}}" for port in range(1, 9)},
+    **{f"coupling_{port}": f"*β*_{{{port}}}" for port in range(1, 9)},
 }
 TRADE_NAMES = {"eps_real": "Dk", "tan_delta_e": "Df"}
 _BY_TRADE_NAME = {trade.lower(): name for name, trade in TRADE_NAMES.items()}

@@ -69,10 +69,10 @@ def name_readings(readings: Sequence[Mapping[str, Any]], keys: Mapping[str, Key]
     ]
     for key in sorted(used, key=lambda key: not (key in keys and keys[key].choices)):
         counts = Counter(map(tuple, words))
-        if not (alike := [row for row, name in enumerate(words) if counts[tuple(name)] > 1]):
+        if not (alike := [row for row, name in enumerate(words) if counts[tuple(name)] > 1 or not name]):
             break
         phrases = [_phrase(key, readings[row], keys.get(key)) for row in alike]
-        if len(set(phrases)) > 1:
+        if len(set(phrases)) > 1 or len(alike) == 1 < len(readings):
             for row, phrase in zip(alike, phrases, strict=True):
                 words[row] += [phrase] if phrase else []
     names, seen = [", ".join(name) for name in words], Counter[str]()
