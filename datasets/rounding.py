@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal
 
 _WIDE = Context(prec=700)
+_MOST_DECIMALS = 6
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,11 @@ class Rounding:
     @property
     def suffix(self) -> str:
         return f"e{self.exponent}" if self.exponent else ""
+
+    def beside(self, exponent: int | None) -> "Rounding":
+        """With the power of ten of its neighbours, unless that would take a long run of zeros."""
+        is_near = exponent is not None and -_MOST_DECIMALS <= self.place - exponent <= 2
+        return Rounding(self.place, exponent) if is_near and exponent is not None else self
 
     def plain(self, value: float) -> str:
         return self.digits(value).replace("-", "−") + self.suffix
@@ -45,9 +51,9 @@ def upper_limit(limit: float) -> tuple[str, Rounding]:
     return rounding.digits(limit), rounding
 
 
-def plus_minus(value: float, u: float) -> str:
+def plus_minus(value: float, u: float, exponent: int | None = None) -> str:
     """As in 2.049 ± 0.010, or (1.70 ± 0.58)e-4."""
-    rounding = rounding_for(value, u)
+    rounding = rounding_for(value, u).beside(exponent)
     text = f"{rounding.digits(value)} ± {rounding.digits(u)}".replace("-", "−")
     return f"({text}){rounding.suffix}" if rounding.exponent else text
 

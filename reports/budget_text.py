@@ -1,7 +1,6 @@
 """Budgets as plain text."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from ..datasets.rounding import as_stated, percentage
 from ..datasets.units import conversion
@@ -51,8 +50,7 @@ def taken_as_exact(result: Result) -> str:
 
 def two_digits(u: float, exponent: int | None = None) -> str:
     """An uncertainty, with the power of ten of the value that it belongs to if that is given."""
-    rounding = rounding_for(u, abs(u))
-    return replace(rounding, exponent=rounding.exponent if exponent is None else exponent).plain(u) if u else "0"
+    return rounding_for(u, abs(u)).beside(exponent).plain(u) if u else "0"
 
 
 def stated_unit(row: BudgetRow) -> str:

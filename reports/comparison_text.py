@@ -1,102 +1,167 @@
-"""A comparison as plain text."""
+"""A comparison as plain text: whether the sources agree, then the numbers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+from ..datasets.rounding import as_stated, chance, percentage
+from ..inference.fitting.analysis.checks import IMPOSSIBLE
 from ..inference.fitting.analysis.summary import Summary
 from ..inference.job.result import Result
-from ..inference.workflows.comparison import Comparison, ModelComparison
-from ..inference.workflows.comparison.records import Candidate
-from .rounding import rounding_for, upper_limit
+from ..inference.model.findings import in_order
+from ..inference.workflows.comparison import Comparison, CurveComparison, ModelComparison
+from ..inference.workflows.comparison.records import Candidate, CurveDifference, Entry
+from .rounding import common_exponent, rounding_for
 from .symbols import in_display_units, symbol
-from .terminal import describe, interval, plus_minus
-from .text import columns, paragraph, printable
+from .terminal import brief, by_level, describe, interval, plus_minus
+from .text import columns, indented, led, paragraph, printable
 
-Compared = Comparison | ModelComparison
+Compared = Comparison | CurveComparison | ModelComparison
 _MOST_PAIRS_SHOWN = 6
 
 
-def describe_comparison(comparison: Comparison | ModelComparison) -> str:
+def describe_comparison(comparison: Compared, details: bool = False) -> str:
     """The text that `cavitybayes compare` prints."""
-    blocks = _side_by_side(comparison) if isinstance(comparison, Comparison) else _models(comparison)
+    return describe_comparisons([comparison], details)
+
+
+def describe_comparisons(comparisons: Sequence[Compared], details: bool = False) -> str:
+    """Several quantities of the same sources, whose findings are said once."""
+    blocks: list[str] = []
+    for comparison in comparisons:
+        if isinstance(comparison, ModelComparison):
+            blocks += _models(comparison, details)
+        else:
+            blocks.append(led([(comparison.outcome, headline(comparison))]))
+            blocks.append("SYNTHETIC readings" * any(source.synthetic for source in comparison.sources))
+            tables = _values(comparison, details) if isinstance(comparison, Comparison) else _curves(comparison)
+            blocks += map(indented, tables)
+        blocks.append("" if comparison.ok else "NOT TRUSTWORTHY: see the warnings.")
+    joint = getattr(comparisons[-1], "joint", None)
+    findings = in_order(finding for comparison in comparisons for finding in comparison.findings)
+    # A disagreement is what the headline says.
+    told = [
+        f
+        for f in findings
+        if f.code != "sources-disagree" and not (joint and f.level != "note" and f in joint.findings)
+    ]
+    blocks.append(led(by_level(told, details)))
+    if joint:
+        blocks += [f"Joint inference: {describe(joint, details=details)}", paragraph(_conflict(joint)) * details]
     return printable("\n\n".join(block for block in blocks if block))
 
 
-def _side_by_side(comparison: Comparison) -> Iterator[str]:
-    sources, unit = comparison.sources, comparison.consensus.display_unit
-    title = f"{symbol(comparison.quantity, unit)}{f' in {unit}' if unit else ''} from {len(sources)} sources"
-    yield title + ("\nSYNTHETIC readings" if any(source.synthetic for source in sources) else "")
-    yield "" if comparison.ok else "NOT TRUSTWORTHY: see the warnings."
-    yield _sources(comparison)
-    yield _consensus(comparison)
-    yield _differences(comparison)
-    told = comparison.joint.warnings if comparison.joint else []
-    yield from (paragraph(f"Warning: {warning}") for warning in comparison.warnings if warning not in told)
-    yield "\n".join(map(paragraph, _notes(comparison)))
-    if comparison.joint:
-        yield f"Joint inference: {describe(comparison.joint)}\n{paragraph(_conflict(comparison.joint))}"
+def headline(comparison: Comparison | CurveComparison) -> str:
+    """The sentence that follows AGREE, DIFFER or UNDECIDED."""
+    unit = comparison.sources[0].value.display_unit
+    name, count = symbol(comparison.quantity, unit), len(comparison.sources)
+    sources = f"{count} sources" + f" of {name}" * (name != "value")
+    if not comparison.ok:
+        return f"The {sources} cannot be compared, because a result is not trustworthy."
+    if isinstance(comparison, CurveComparison):
+        return _of_curves(comparison, f"{count} curves of {name} against the {comparison.axis.replace('_', ' ')}")
+    consensus = f"{brief(in_display_units(comparison.consensus))} {unit}".strip()
+    if comparison.outcome == "AGREE":
+        return f"The {sources} agree within their uncertainties. The consensus is {consensus}."
+    if comparison.outcome == "DIFFER":
+        farthest = max(comparison.equivalence, key=lambda each: abs(each.score or 0.0))
+        distance = f"{as_stated(abs(farthest.score or 0.0), figures=2)} sd"
+        odd = (
+            f"by {distance}"
+            if count == 2
+            else f"beyond their uncertainties: {farthest.label} is {distance} from the rest"
+        )
+        return f"The {sources} differ {odd}. The consensus, {consensus}, allows for that."
+    why = "state no uncertainties" if comparison.consistency is None else "do not all determine it"
+    return f"The {sources} {why}, so their agreement is not judged. The consensus is {consensus}."
 
 
-def _sources(comparison: Comparison) -> str:
-    unit, span = comparison.consensus.display_unit, f"{100 * comparison.prob:g}% interval"
-    rows = [["", "median ± sd", "less the consensus", span, "score" if comparison.consistency else ""]]
+def _of_curves(comparison: CurveComparison, subject: str) -> str:
+    pair = max(comparison.differences, key=lambda pair: max(map(abs, pair.scores)) / pair.limit)
+    score, point = max((abs(score), point) for score, point in zip(pair.scores, pair.points, strict=True))
+    worst = f"{pair.first} is {as_stated(score, figures=2)} sd from {pair.second} at {point}"
+    if pair.agrees:
+        return f"The {subject} agree within their uncertainties. At worst, {worst}."
+    return f"The {subject} differ: {worst}, where chance allows {pair.limit:.1f} sd."
+
+
+def _limit(source: Entry) -> str:
+    return f"{source.limited_by}, {100 * source.limiting_share:.0f} %" if source.limiting_share else ""
+
+
+def _span(prob: float) -> str:
+    return f"{percentage(prob, 6)} interval"
+
+
+def _values(comparison: Comparison, details: bool) -> Iterator[str]:
+    unit, dark = comparison.consensus.display_unit, in_display_units(comparison.dark_uncertainty)
+    limits = "Limited by (share of the variance)" * any(source.limited_by for source in comparison.sources)
+    power = _exponent(comparison)
+    heading = symbol(comparison.quantity, unit).replace("value", "Value") + f" ({unit})" * bool(unit)
+    rows = [["", heading, "Less the consensus", _span(comparison.prob) * (details or not limits), limits]]
     for source, equivalence in zip(comparison.sources, comparison.equivalence, strict=True):
         value, deviation = in_display_units(source.value, unit), in_display_units(equivalence.value, unit)
-        own = plus_minus(value) if value.sd else rounding_for(value.median, deviation.sd).plain(value.median)
-        score = "" if equivalence.score is None else f"{equivalence.score:+.1f}"
-        rows.append([source.label, own, plus_minus(deviation), interval(deviation), score])
-    return columns(rows)
+        own = plus_minus(value, power) if value.sd else rounding_for(value.median, deviation.sd).plain(value.median)
+        rows.append(
+            [
+                source.label,
+                own,
+                plus_minus(deviation, power),
+                interval(deviation, power) * bool(rows[0][3]),
+                _limit(source),
+            ]
+        )
+    yield columns(rows)
+    rows = [["", heading, _span(comparison.prob), ""], ["Consensus", *_cells(comparison.consensus, comparison), ""]]
+    if dark.determined:
+        cells = _cells(comparison.dark_uncertainty, comparison) if dark.upper_limit is None else (brief(dark), "")
+        rows.append(["Unexplained scatter", *cells, ""])
+    if details and (found := comparison.consistency):
+        note = f"χ² = {found.chi_squared:.3g}, dof {found.dof}, {_chance(found.probability)}"
+        rows.append(["Weighted mean", *_cells(found.weighted_mean, comparison), note])
+    yield columns(rows) + (f"\nCounted once: {', '.join(comparison.shared)}." if comparison.shared else "")
+    yield _differences(comparison, details)
 
 
-def _consensus(comparison: Comparison) -> str:
-    dark, found = in_display_units(comparison.dark_uncertainty), comparison.consistency
-    rows = [["", "median ± sd", f"{100 * comparison.prob:g}% interval", ""]]
-    rows.append(["Consensus", *_cells(comparison.consensus), ""])
-    if not dark.determined:
-        rows.append(["Dark uncertainty", "undetermined", interval(dark), "depends on the prior"])
-    elif dark.upper_limit is not None:
-        digits, rounding = upper_limit(dark.upper_limit)
-        rows.append(["Dark uncertainty", "upper limit", f"below {digits}{rounding.suffix}", "consistent with zero"])
-    else:
-        rows.append(["Dark uncertainty", *_cells(comparison.dark_uncertainty), ""])
-    if found:
-        note = f"if none is dark; χ² = {found.chi_squared:.3g}, dof {found.dof}, {_chance(found.probability)}"
-        rows.append(["Weighted mean", *_cells(found.weighted_mean), note])
-    return columns(rows)
+def _curves(comparison: CurveComparison) -> Iterator[str]:
+    for pair in comparison.differences:
+        yield columns(list(_points(pair)))
+    if limited := [[source.label, _limit(source)] for source in comparison.sources if source.limited_by]:
+        yield columns([["", "Limited by (share of the variance)"], *limited])
 
 
-def _differences(comparison: Comparison) -> str:
-    pairs, unit = comparison.differences, comparison.consensus.display_unit
+def _points(pair: CurveDifference) -> Iterator[list[str]]:
+    unit = pair.value.display_unit
+    yield ["", f"{pair.first} − {pair.second}" + f" ({unit})" * bool(unit), ""]
+    values = [in_display_units(value, unit) for value in pair.value.elements()]
+    power = common_exponent(values)
+    for point, value, score in zip(pair.points, values, pair.scores, strict=True):
+        yield [point, plus_minus(value, power), "they differ" * (abs(score) > pair.limit)]
+
+
+def _differences(comparison: Comparison, details: bool) -> str:
+    pairs = comparison.differences
     heading = "Difference"
     if len(pairs) > _MOST_PAIRS_SHOWN:
         heading = f"Clearest of {len(pairs)} differences"
         pairs = sorted(pairs, key=lambda pair: -abs(pair.value.mean) / pair.value.sd)[:_MOST_PAIRS_SHOWN]
-    rows = [[heading, "median ± sd", f"{100 * comparison.prob:g}% interval", ""]]
+    rows = [[heading, "", _span(comparison.prob), ""]]
     for pair in pairs:
         notes = ["consistent with zero" if pair.value.lower <= 0 <= pair.value.upper else "they differ"]
         base = next(source.value for source in comparison.sources if source.label == pair.second)
         if notes == ["they differ"] and abs(base.median) > 5 * base.sd:
-            notes[0] += f" by {100 * abs(pair.value.mean / base.median):.2g} %"
-        if abs(pair.correlation) >= 0.005:
+            notes[0] += f" by {percentage(abs(pair.value.mean / base.median))}"
+        if details and abs(pair.correlation) >= 0.005:
             notes.append(f"correlation {pair.correlation:.2f}")
-        rows.append([f"{pair.first} − {pair.second}", *_cells(pair.value, unit), "; ".join(notes)])
+        rows.append([f"{pair.first} − {pair.second}", *_cells(pair.value, comparison), "; ".join(notes)])
     return columns(rows) if pairs else ""
 
 
-def _cells(summary: Summary, unit: str | None = None) -> tuple[str, str]:
-    shown = in_display_units(summary, unit)
-    return plus_minus(shown), interval(shown)
+def _cells(summary: Summary, comparison: Comparison) -> tuple[str, str]:
+    shown, power = in_display_units(summary, comparison.consensus.display_unit), _exponent(comparison)
+    return plus_minus(shown, power), interval(shown, power)
 
 
-def _notes(comparison: Comparison) -> Iterator[str]:
-    if comparison.consistency:
-        yield "Score: a source's distance from the others, in sds of the stated uncertainties alone."
-    if comparison.shared:
-        yield f"Counted once: {', '.join(comparison.shared)}."
-    if assumed := [source.label for source in comparison.sources if source.assumed]:
-        more = f" and {len(assumed) - 8} more" if len(assumed) > 8 else ""
-        yield f"Assumed uncertainties in: {', '.join(assumed[:8])}{more}."
-    priors = "; ".join(f"{name.replace('_', ' ')} {prior}" for name, prior in comparison.priors.items())
-    yield f"Priors: {priors}."
+def _exponent(comparison: Comparison) -> int:
+    return common_exponent([in_display_units(comparison.consensus)])
 
 
 def _conflict(joint: Result) -> str:
@@ -110,33 +175,34 @@ def _chance(probability: float) -> str:
     return f"p = {probability:.2g}" if probability > 1e-12 else "p < 1e-12"
 
 
-def _models(comparison: ModelComparison) -> Iterator[str]:
+def _models(comparison: ModelComparison, details: bool) -> Iterator[str]:
     models = comparison.models
-    is_synthetic = any(model.result.measurement.is_synthetic for model in models)
-    yield f"{len(models)} models of the same readings" + ("\nSYNTHETIC readings" if is_synthetic else "")
-    yield "" if comparison.ok else "NOT TRUSTWORTHY: see the warnings."
-    yield columns([["", *(model.label for model in models)], *_merits(models), *_estimates(models)])
     yield paragraph(comparison.verdict)
+    yield "SYNTHETIC readings" * any(model.result.measurement.is_synthetic for model in models)
+    merits = _merits(models, comparison.weighable, details)
+    yield indented(columns([["", *(model.label for model in models)], *merits, *_estimates(models)]))
     for model in models:
-        if model.misfits:
-            named = ", ".join(f"{misfit.reading} by {misfit.score:+.3g} sd" for misfit in model.misfits)
-            yield paragraph(f"'{model.label}' does not predict {named}.")
-    yield from (paragraph(f"Warning: {warning}") for warning in comparison.warnings)
-    yield "Values are signed medians ± sd. Probabilities take the models as equally likely beforehand."
+        missed = [
+            f"the {model.result.names.of(misfit.reading)} by {as_stated(abs(misfit.score), figures=2)} sd"
+            for misfit in model.misfits
+        ]
+        yield paragraph(f"'{model.label}' misses {', '.join(missed)}.") if missed else ""
 
 
-def _merits(models: list[Candidate]) -> Iterator[list[str]]:
-    best = max(model.log_evidence for model in models)
-    yield ["Probability", *(_share(model.probability) for model in models)]
-    yield ["Log evidence less the best", *(f"{model.log_evidence - best:.1f}" for model in models)]
-    yield ["Fit", *(_chance(model.fit_probability) for model in models)]
-    if loos := [model.loo for model in models if model.loo]:
+def _merits(models: list[Candidate], weighable: bool, details: bool) -> Iterator[list[str]]:
+    yield ["Fit", *(fit_in_words(model) + f" ({_chance(model.fit_probability)})" * details for model in models)]
+    if weighable:
+        yield ["Probability, from even odds", *(chance(model.probability) for model in models)]
+    if weighable and details:
+        best = max(model.log_evidence for model in models)
+        yield ["Log evidence less the best", *(f"{model.log_evidence - best:.1f}" for model in models)]
+    if details and (loos := [model.loo for model in models if model.loo]):
         cells = [f"{loo.difference:.1f} ± {loo.difference_se:.1f}{'' if loo.reliable else ' (?)'}" for loo in loos]
         yield ["LOO less the best", *cells]
 
 
-def _share(probability: float) -> str:
-    return "< 0.1%" if probability < 0.001 else "> 99.9%" if probability > 0.999 else f"{probability:.1%}"
+def fit_in_words(model: Candidate) -> str:
+    return "good" if model.fits else "poor" if model.fit_probability >= IMPOSSIBLE else "none"
 
 
 def _estimates(models: list[Candidate]) -> Iterator[list[str]]:

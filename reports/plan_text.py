@@ -7,7 +7,8 @@ from ..inference.workflows.planning import Candidate, Curve, Forecast, Plan, Req
 from .budget_text import percent
 from .rounding import rounding_for
 from .symbols import symbol
-from .text import columns, paragraph, printable
+from .terminal import by_level
+from .text import columns, led, paragraph, printable
 
 _MOST_RESULTS, _MOST_CURVE_COLUMNS = 24, 5
 
@@ -23,7 +24,7 @@ def describe_plan(plan: Plan) -> str:
     blocks.append(paragraph(" ".join(_proposal(plan, changes))))
     if plan.requirements:
         blocks.append(_requirements(plan))
-    return printable("\n\n".join([*blocks, *(paragraph(f"Warning: {warning}") for warning in plan.warnings)]))
+    return printable("\n\n".join([*blocks, led(by_level(plan.findings))]).rstrip())
 
 
 def describe_ranking(candidates: list[Candidate], quantity: str) -> str:
@@ -37,8 +38,8 @@ def describe_ranking(candidates: list[Candidate], quantity: str) -> str:
         notes += [paragraph(f"{label}: {warning}") for warning in candidate.warnings]
     if not any(row[4] for row in rows[1:]):
         rows[0][4] = ""
-    table = columns(rows) if len(rows) > 1 else f"None of these fixtures measures {quantity} of this material."
-    scope = "Each fixture has the sizes and uncertainties that its file states; 'plan FILE' improves one."
+    table = columns(rows) if len(rows) > 1 else f"None of these fixtures measures {symbol(quantity)} of this material."
+    scope = "Each fixture has the sizes and uncertainties that its file states; `plan FILE` improves one."
     return printable("\n\n".join(filter(None, [table, scope, "\n".join(notes)])))
 
 
@@ -55,14 +56,14 @@ def _forecasts(plan: Plan, changed: bool) -> str:
         true = f"{rounding_for(value, stated.u / factor).plain(value)} {stated.display_unit}"
         sizes = [_size(f.u, f) if f.determined else "undetermined" for f in forecasts]
         found = ["" if f.detection_limit is None else _size(f.detection_limit, f) for f in forecasts]
-        rows.append([symbol(name, stated.display_unit), true, *sizes, *found[: len(limits)]])
-    more = f"\n… and {len(names) - _MOST_RESULTS} more, which --json lists." if len(names) > _MOST_RESULTS else ""
+        rows.append([symbol(name, stated.display_unit, plan.names), true, *sizes, *found[: len(limits)]])
+    more = f"\n… and {len(names) - _MOST_RESULTS} more, which `--json` lists." if len(names) > _MOST_RESULTS else ""
     return columns(rows) + more
 
 
 def _curve(plan: Plan, curve: Curve) -> str:
     names = [name for name in curve.u if name in plan.proposed][:_MOST_CURVE_COLUMNS]
-    rows = [[curve.input, *(_label(plan, name) for name in names), ""]]
+    rows = [[plan.names.of(curve.input), *(_label(plan, name) for name in names), ""]]
     for index, value in enumerate(curve.values):
         marks = [mark for mark, marked in (("stated", curve.stated), ("best", curve.best)) if value == marked]
         sizes = [_size(u, plan.proposed[name], 3) if (u := curve.u[name][index]) is not None else "-" for name in names]
@@ -74,7 +75,9 @@ def _curve(plan: Plan, curve: Curve) -> str:
 def _proposal(plan: Plan, changes: list[Curve]) -> Iterator[str]:
     before, after, name = plan.stated[plan.quantity], plan.proposed[plan.quantity], _label(plan, plan.quantity)
     if changes:
-        settings = " and ".join(f"{curve.input} = {_setting(curve.best, curve)}" for curve in changes)
+        settings = " and ".join(
+            f"the {plan.names.of(curve.input)} at {_setting(curve.best, curve)}" for curve in changes
+        )
         yield f"With {settings}, {name} goes from {_size(before.u, before)} to {_size(after.u, after)}."
     else:
         yield (
@@ -93,20 +96,23 @@ def _requirements(plan: Plan) -> str:
         alone = "not enough" if item.alone is None else _size(item.alone, item)
         together = "not enough" if item.together is None else _size(item.together, item)
         together = "as it is" if item.together == item.u else together
-        head = [item.input, _size(item.u, item), percent(item.share), _size(item.if_exact, forecast)]
+        head = [plan.names.of(item.input), _size(item.u, item), percent(item.share), _size(item.if_exact, forecast)]
         return [*head, alone] if met else [*head, alone, together]
 
     needs = ["u allowed, alone"] if met else ["u needed, alone", "u needed, together"]
-    return columns([["source", "u now", "share", f"{name} if exact", *needs], *map(cells, plan.requirements)])
+    listed = [item for item in plan.requirements if met or item.share >= 5e-4 or item.together != item.u]
+    return columns([["source", "u now", "share", f"{name} if exact", *needs], *map(cells, listed)])
 
 
 def _label(plan: Plan, name: str) -> str:
-    return f"u({symbol(name, plan.proposed[name].display_unit)})"
+    return f"u({symbol(name, plan.proposed[name].display_unit, plan.names)})"
 
 
 def _size(u: float, of: Forecast | Requirement, figures: int = 2) -> str:
-    shown = u / conversion(of.display_unit, of.unit)[0]
-    return f"{rounding_for(shown, shown, figures).plain(shown)} {of.display_unit}".strip()
+    factor = conversion(of.display_unit, of.unit)[0]
+    shown = u / factor
+    power = rounding_for(of.value / factor, of.u / factor).exponent if isinstance(of, Forecast) else None
+    return f"{rounding_for(shown, shown, figures).beside(power).plain(shown)} {of.display_unit}".strip()
 
 
 def _setting(value: float | str, curve: Curve) -> str:

@@ -1,5 +1,7 @@
 """The rounding of a result's summary."""
 
+from collections.abc import Iterable
+
 from ..datasets.rounding import Rounding as Rounding
 from ..datasets.rounding import rounding_for as rounding_for
 from ..datasets.rounding import upper_limit as upper_limit
@@ -14,6 +16,11 @@ def is_lopsided(summary: Summary) -> bool:
 def rounding_of(summary: Summary) -> Rounding:
     """The rounding for a scalar's median and interval. A long tail would round the nearer end away."""
     return rounding_for(summary.median, _shorter_way(summary) if is_lopsided(summary) else summary.sd)
+
+
+def common_exponent(summaries: Iterable[Summary]) -> int:
+    """One power of ten for a column: that of its largest value."""
+    return rounding_of(max(summaries, key=lambda summary: abs(summary.median) + summary.sd)).exponent
 
 
 def _shorter_way(summary: Summary) -> float:

@@ -10,7 +10,7 @@ from ..inference.job.result import Result
 from ..inference.model.findings import Finding
 from . import answer
 from .budget_text import describe_budgets
-from .rounding import is_lopsided, rounding_for, rounding_of, upper_limit
+from .rounding import common_exponent, is_lopsided, rounding_for, rounding_of, upper_limit
 from .symbols import in_display_units, symbol
 from .text import columns as columns
 from .text import indented, led
@@ -68,15 +68,15 @@ def by_level(findings: Iterable[Finding], details: bool = False) -> list[tuple[s
     ]
 
 
-def plus_minus(summary: Summary) -> str:
+def plus_minus(summary: Summary, exponent: int | None = None) -> str:
     """The median and the sd, or the median alone if a long tail makes the sd misleading."""
     if is_lopsided(summary):
-        return rounding_of(summary).plain(summary.median)
-    return style.plus_minus(summary.median, summary.sd)
+        return rounding_of(summary).beside(exponent).plain(summary.median)
+    return style.plus_minus(summary.median, summary.sd, exponent)
 
 
-def interval(summary: Summary) -> str:
-    rounding = rounding_of(summary)
+def interval(summary: Summary, exponent: int | None = None) -> str:
+    rounding = rounding_of(summary).beside(exponent)
 
     def end(value: float) -> str:
         # An end rounded to zero would hide that the interval excludes it.
@@ -86,14 +86,14 @@ def interval(summary: Summary) -> str:
     return f"{end(summary.lower)} to {end(summary.upper)}"
 
 
-def brief(summary: Summary) -> str:
+def brief(summary: Summary, exponent: int | None = None) -> str:
     """A scalar in the fewest characters that do not mislead."""
     if not summary.determined:
         return "undetermined"
     if summary.upper_limit is not None:
         digits, rounding = upper_limit(summary.upper_limit)
         return f"below {digits}{rounding.suffix}"
-    return f"{plus_minus(summary)} ({interval(summary)})" if is_lopsided(summary) else plus_minus(summary)
+    return f"{plus_minus(summary)} ({interval(summary)})" if is_lopsided(summary) else plus_minus(summary, exponent)
 
 
 def _tables(result: Result, quantities: dict[str, Summary], details: bool) -> str:
@@ -124,5 +124,6 @@ def _side_by_side(result: Result, labels: tuple[str, ...], vectors: dict[str, Su
     elements = {name: [in_display_units(element) for element in whole.elements()] for name, whole in vectors.items()}
     units = {name: shown[0].unit for name, shown in elements.items()}
     yield ["", *(symbol(name, unit, result.names) + f" ({unit})" * bool(unit) for name, unit in units.items())]
+    exponents = {name: common_exponent(shown) for name, shown in elements.items()}
     for index, label in enumerate(labels):
-        yield [label, *(brief(shown[index]) for shown in elements.values())]
+        yield [label, *(brief(shown[index], exponents[name]) for name, shown in elements.items())]

@@ -39,6 +39,7 @@ def printable(text: str) -> str:
 
 
 def columns(rows: Sequence[Sequence[str]]) -> str:
+    rows = list(zip(*(column for column in zip(*rows, strict=True) if any(column)), strict=True))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 

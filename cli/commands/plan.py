@@ -3,6 +3,7 @@ from typing import Annotated, Any
 import typer
 
 from ...datasets import InputError, load
+from ...datasets.symbols import result_name
 from ..output import AsJson, print_json, progress_bar
 
 
@@ -43,7 +44,7 @@ def command(
             made = plan(measurements[0], quantity, target=target, vary=ranges, truth=truth, **options)
             content, text = made.to_dict(), describe_plan(made)
         else:
-            quantity = quantity or next(iter(truth))
+            quantity = result_name(quantity or next(iter(truth)))
             ranking = rank(truth, quantity, measurements or None, **options)
             content = {"format": JSON_FORMAT, "quantity": quantity, "prob": prob, "ranking": plain(ranking)}
             text = describe_ranking(ranking, quantity)

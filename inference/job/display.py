@@ -2,6 +2,8 @@
 
 from importlib.metadata import entry_points
 
+from ..model.findings import reconcile
+
 
 def render(subject: object, form: str) -> str:
     return str(entry_points(group="cavitybayes.display")[form].load()(subject))
@@ -12,3 +14,10 @@ class Printed:
 
     def __repr__(self) -> str:
         return render(self, "text")
+
+
+class Reported(Printed):
+    """A record with `findings`, whose `warnings` are their first level."""
+
+    def __post_init__(self) -> None:
+        reconcile(self)

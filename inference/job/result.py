@@ -16,7 +16,7 @@ from ..fitting.analysis.specification import limits_of, probability_within
 from ..fitting.analysis.summary import Interval, Summary, element_names
 from ..fitting.analysis.verdicts import Shown, Statement, Verdict, statements
 from ..model.errors import NoTrustworthyResult
-from ..model.findings import Finding, warnings_of, with_warnings
+from ..model.findings import Finding, reconcile
 from ..model.names import Names
 from . import exports, record
 from .conditions import conditions_of
@@ -69,15 +69,10 @@ class Result(Printed):
         own = [finding for finding in self.findings if finding.code not in record.RECORD_CODES]
         assumed = record.assumed_uncertainties(self.assumed, self.budget, self.names)
         notes = record.notes(self.priors, self.diagnostics, self.claims, self.names)
-        findings = with_warnings([*assumed, *own, *notes], self.warnings)
-        derived = {
-            "findings": findings,
-            "warnings": warnings_of(findings),
-            "conditions": self.conditions or conditions_of(self.measurement),
-            **{name: ByName(getattr(self, name)) for name in ("quantities", "signed", "budget", "budget_totals")},
-        }
-        for name, value in derived.items():
-            object.__setattr__(self, name, value)
+        reconcile(self, [*assumed, *own, *notes])
+        object.__setattr__(self, "conditions", self.conditions or conditions_of(self.measurement))
+        for name in ("quantities", "signed", "budget", "budget_totals"):
+            object.__setattr__(self, name, ByName(getattr(self, name)))
 
     def with_findings(self, findings: Iterable[Finding]) -> Self:
         """The same result with these findings in place of its own."""

@@ -19,6 +19,7 @@ from ..model import Method
 from ..model.errors import NoTrustworthyResult
 from ..model.watch import TIME_LIMIT, checkpoint, watched
 from .binding import assemble
+from .conditions import conditions_of
 from .lookup import method_of
 from .result import Branch, Result, worded
 from .tree import build_tree
@@ -117,6 +118,7 @@ def conclude(
         diagnostics=_diagnostics(fit),
         findings=[*checks.findings_for(fit, prob), *findings_on(measurement.claims, fit)],
         names=assembly.names,
+        conditions=conditions_of(*assembly.measurements),
     )
     return worded(result)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Literal, Self, get_args
+from typing import Any, Literal, Self, get_args
 
 Level = Literal["warning", "assumption", "note"]
 
@@ -35,6 +35,13 @@ def in_order(findings: Iterable[Finding]) -> list[Finding]:
 
 def warnings_of(findings: Iterable[Finding]) -> list[str]:
     return [finding.message for finding in findings if finding.level == "warning"]
+
+
+def reconcile(record: Any, findings: Iterable[Finding] | None = None) -> None:
+    """Make a frozen record's `warnings` the messages of its `findings` of that level."""
+    kept = with_warnings(record.findings if findings is None else findings, record.warnings)
+    object.__setattr__(record, "findings", kept)
+    object.__setattr__(record, "warnings", warnings_of(kept))
 
 
 def with_warnings(findings: Iterable[Finding], warnings: Iterable[str]) -> list[Finding]:

@@ -1,7 +1,8 @@
 """One source's knowledge of the compared quantity: posterior draws, or a stated value."""
 
 import math
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,9 +10,13 @@ from scipy import special
 
 from ....datasets.errors import InputError, suggest
 from ....forward_models.graph import Array
+from ...fitting.analysis.shares import leading_source
 from ...fitting.analysis.summary import Summary, element_names, summarise
 from ...job.result import Result
+from ...model.findings import Finding
 from .records import Entry
+
+_MOST_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -29,16 +34,37 @@ class Estimate:
             return np.asarray(np.interp(levels, np.linspace(0, 1, len(self.draws)), np.sort(self.draws)))
         return np.asarray(self.entry.value.median + self.entry.value.sd * _student(self.dof, levels))
 
-    def cautions(self) -> Iterator[str]:
+    def cautions(self) -> Iterator[Finding]:
         """What makes this source unfit to be weighed as a value with an uncertainty."""
         label, value = self.entry.label, self.entry.value
         if self.result is None:
             return
-        yield from (f"{label}: {warning}" for warning in self.result.warnings)
         if self.result.branches:
-            yield f"{label} is ambiguous, so its weight in the consensus means little. Narrow it to one branch."
+            message = f"{label} is ambiguous, so its weight in the consensus means little."
+            yield Finding("warning", "ambiguous-source", message, "Narrow its range to one solution.")
         elif abs(value.mean - value.median) > 0.2 * value.sd:
-            yield f"{label} is skewed. Its differences allow for that, but the consensus takes it as normal."
+            message = f"{label} is skewed. Its differences allow for that, but the consensus takes it as normal."
+            yield Finding("warning", "skewed-source", message, "Go by the differences.")
+
+
+def findings_of(results: Mapping[str, Result]) -> Iterator[Finding]:
+    """The sources' own warnings and assumptions. One that several have is said once."""
+    holders: dict[Finding, list[str]] = defaultdict(list)
+    for label, result in results.items():
+        for finding in result.findings:
+            if finding.code == "assumed-uncertainties":
+                holders[replace(finding, message="Some uncertainties were not measured.")].append(label)
+            elif finding.level != "note":
+                holders[finding].append(label)
+    for finding, labels in holders.items():
+        named = ", ".join(labels) if len(labels) <= _MOST_NAMED else f"{labels[0]} and {len(labels) - 1} more"
+        yield replace(finding, message=f"{named}: {finding.message}")
+
+
+def entry_of(label: str, result: Result, value: Summary, element: str) -> Entry:
+    measurement = result.measurement
+    limit, share = leading_source(result.budget.get(element, []), result.names) or ("", None)
+    return Entry(label, value, measurement.method, measurement.is_synthetic, bool(result.assumed), limit, share)
 
 
 def stated_summary(value: float, u: float, dof: float, prob: float, unit: str, display_unit: str) -> Summary:
@@ -49,6 +75,11 @@ def stated_summary(value: float, u: float, dof: float, prob: float, unit: str, d
 def estimate_of(label: str, result: Result, quantity: str, prob: float) -> Estimate:
     """The signed view is compared, because a loss held above zero is biased upwards."""
     known = elements_of(result)
+    if quantity in result.signed and quantity not in known:
+        raise InputError(
+            f"{label}: {quantity} has a value for each reading. Name one, such as '{quantity}[1]', or compare the "
+            "curves with 'cavitybayes compare' or compare_curves."
+        )
     if quantity not in known:
         raise InputError(f"{label}: this source does not give '{quantity}'. {suggest(quantity, known)}")
     name, index = known[quantity]
@@ -56,9 +87,8 @@ def estimate_of(label: str, result: Result, quantity: str, prob: float) -> Estim
     variable = result.data["signed"].dataset[name]
     draws = variable.values.reshape(variable.sizes["chain"] * variable.sizes["draw"], -1)[:, index]
     value = replace(summarise(draws, prob, own.unit, own.display_unit), determined=own.determined)
-    entry = Entry(label, value, result.measurement.method, result.measurement.is_synthetic, bool(result.assumed))
     element = element_names(name, variable.shape[2:])[index]
-    return Estimate(entry, result=result, quantity=element, draws=draws)
+    return Estimate(entry_of(label, result, value, element), result=result, quantity=element, draws=draws)
 
 
 def elements_of(result: Result) -> dict[str, tuple[str, int]]:

@@ -25,7 +25,8 @@ from ...model import Assembly, Method
 from ...model.correlations import CorrelatedGroup
 from ...model.errors import NoTrustworthyResult
 from ...model.findings import Finding
-from .conditions import condition_warnings
+from ...model.watch import TIME_LIMIT, checkpoint, watched
+from .conditions import condition_findings
 from .material import Member, reconciled
 from .sources import Sources, distinct, fingerprint, measurements_of, open_sources
 
@@ -44,6 +45,7 @@ def infer_jointly(
     prob: float = 0.95,
     seed: int = 0,
     progress: Progress = quiet,
+    time_limit: float | None = TIME_LIMIT,
 ) -> Result:
     """Infer one material from all the readings. Unknowns are shared by name, and inputs by id.
 
@@ -51,13 +53,14 @@ def infer_jointly(
     material explains the readings as well as one for each measurement does.
     """
     check_options(engine, draws, prob, seed)
-    members, warnings = _members(sources, methods)
+    members, told = _members(sources, methods)
     rng, title = np.random.default_rng(seed), " + ".join(member.label for member in members)
-    try:
-        fit = fit_model(_assemble(members), engine, draws, rng, progress, accept_misfit=True)
-        conflict = _conflict(members, fit.signed.target, fit.signed.landscape.modes, rng)
-    except NoTrustworthyResult as error:
-        raise NoTrustworthyResult(f"{title}: {error}") from None
+    with watched(time_limit, progress, f"{title}: "):
+        try:
+            fit = fit_model(_assemble(members), engine, draws, rng, checkpoint, accept_misfit=True)
+            conflict = _conflict(members, fit.signed.target, fit.signed.landscape.modes, rng)
+        except NoTrustworthyResult as error:
+            raise NoTrustworthyResult(f"{title}: {error}") from None
     measurements = {member.label: member.measurement for member in members}
     whole = Measurement(
         method="joint",
@@ -65,24 +68,26 @@ def infer_jointly(
         source="; ".join(dict.fromkeys(m.source for m in measurements.values() if m.source)),
         synthetic=any(measurement.is_synthetic for measurement in measurements.values()),
     )
+    as_bound = dict(zip(measurements, fit.assembly.measurements, strict=True))
     result = conclude(whole, fit, prob, seed, rng)
     chance = 1.0 if conflict["probability"] is None else conflict["probability"]
     is_possible = min(chance, result.diagnostics["fit_probability"]) >= checks.IMPOSSIBLE
     if chance < 1 - prob:
-        odds = f"p = {chance:.1g}" if chance > 1e-12 else "p < 1e-12"
         outcome = "the joint intervals may be too narrow" if is_possible else "no one material gives them"
         misfit = checks.describe_misfit(fit.signed.target, fit.signed.mode)
-        first = f"The measurements conflict ({odds}): {outcome}. {misfit} Quote the consensus of a comparison."
+        first = f"The measurements conflict: {outcome}. {misfit}"
         others = [finding for finding in result.findings if misfit not in finding.message]
-        result = result.with_findings([Finding("warning", "joint-conflict", first), *others])
+        result = result.with_findings(
+            [Finding("warning", "joint-conflict", first, "Quote the consensus of a comparison."), *others]
+        )
     return replace(
         result,
         diagnostics=result.diagnostics | {"ok": result.ok and is_possible, "conflict": conflict},
-        warnings=[*result.warnings, *warnings, *condition_warnings(measurements)],
+        findings=[*result.findings, *told, *condition_findings(as_bound)],
     )
 
 
-def _members(sources: Sources, methods: Iterable[Method]) -> tuple[list[Member], list[str]]:
+def _members(sources: Sources, methods: Iterable[Method]) -> tuple[list[Member], list[Finding]]:
     measurements = measurements_of(open_sources(sources), "joint inference")
     own = {method.name: method for method in methods}
     prefixes = distinct([re.sub(r"[^\w -]+", "_", label)[:40].strip() or "_" for label in measurements])
@@ -90,7 +95,7 @@ def _members(sources: Sources, methods: Iterable[Method]) -> tuple[list[Member],
         Member.of(label, f"{prefix}.", measurement, own.get(measurement.method) or method_of(measurement))
         for (label, measurement), prefix in zip(measurements.items(), prefixes, strict=True)
     ]
-    members, warnings = reconciled(members)
+    members, findings = reconciled(members)
     for first, second in combinations(members, 2):
         if _readings(first) and _readings(first) == _readings(second):
             raise InputError(
@@ -101,7 +106,7 @@ def _members(sources: Sources, methods: Iterable[Method]) -> tuple[list[Member],
         others = {name for other in members if other is not member for name in other.material}
         if others.isdisjoint(name for name in member.material if name in member.alone.reports):
             raise InputError(f"{member.label}: it has no unknown in common with the other measurements. Leave it out.")
-    return members, warnings
+    return members, findings
 
 
 def _readings(member: Member) -> str:

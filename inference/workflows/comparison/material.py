@@ -8,8 +8,10 @@ from typing import Any, Self
 
 from ....datasets import InputError, Measurement
 from ....datasets.quantity import Quantity
+from ....datasets.symbols import plain_symbol
 from ...job.binding import bind
 from ...model import Assembly, Method
+from ...model.findings import Finding
 from ...model.priors import Range, parse_prior
 
 
@@ -57,15 +59,15 @@ class Member:
         return Range(0.0 if free.is_loss and low == -high else low, high), unknown.unit
 
 
-def reconciled(members: list[Member]) -> tuple[list[Member], list[str]]:
-    """The members with the same prior on each shared unknown, and a warning for each that a member had not stated."""
-    warnings: list[str] = []
+def reconciled(members: list[Member]) -> tuple[list[Member], list[Finding]]:
+    """The members with the same prior on each shared unknown, and a finding for each that a member had not stated."""
+    findings: list[Finding] = []
     members = _in_the_same_terms(members)
     priors = {}
     for name in dict.fromkeys(name for member in members for name in member.material):
         holders = [member for member in members if name in member.material]
         if len({member.alone.priors[name] for member in holders}) > 1 or len({m.prior(name) for m in holders}) > 1:
-            priors[name] = _common_prior(name, holders, warnings)
+            priors[name] = _common_prior(name, holders, findings)
         if len(holders) > 1 and any(name in m.alone.unknowns and m.alone.unknowns[name].rv.ndim for m in holders):
             raise InputError(f"{_both(holders)}: {name} has a value for each reading. Put the readings in one file.")
     members = [m.with_priors({name: priors[name] for name in m.material if name in priors}) for m in members]
@@ -74,17 +76,19 @@ def reconciled(members: list[Member]) -> tuple[list[Member], list[str]]:
             f"{owner.label} infers {name}, and {member.label} derives it from other unknowns, so one model cannot "
             "share it. Compare them without joint inference."
         )
-    return members, [*warnings, *_left_apart(members)]
+    return members, [*findings, *_left_apart(members)]
 
 
-def _left_apart(members: list[Member]) -> Iterator[str]:
+def _left_apart(members: list[Member]) -> Iterator[Finding]:
     inferred = {name for member in members for name in member.material if name in member.alone.reports}
     for member in members:
         if "mu_real" in inferred and "eps_real" in member.material and "mu_real" not in member.material:
-            yield f"{member.label} takes no account of μ. For a non-magnetic material, set mu_real = 1 in the others."
+            message, remedy = f"{member.label} takes no account of μ.", "If it is 1, set `mu_real = 1` in the others."
+            yield Finding("warning", "mu-not-shared", message, remedy)
         for name in sorted(inferred):
             if member.prefix + name in member.alone.reports and not member.alone.reports[member.prefix + name].dim:
-                yield f"{member.label} has a {name} of its own, which is not tied to that of the other measurements."
+                message = f"{member.label} has a {plain_symbol(name)} of its own, which is not tied to the others'."
+                yield Finding("warning", "not-shared", message, "Compare the two values without joint inference.")
 
 
 def _in_the_same_terms(members: list[Member]) -> list[Member]:
@@ -110,7 +114,7 @@ def _derived_elsewhere(members: list[Member]) -> list[tuple[Member, str, Member]
     ]
 
 
-def _common_prior(name: str, holders: list[Member], warnings: list[str]) -> Any:
+def _common_prior(name: str, holders: list[Member], findings: list[Finding]) -> Any:
     """As written in [unknowns]. A value outranks a range, a stated range a default one, and ranges overlap."""
     known = [(member, *found) for member in holders if (found := member.prior(name))]
     known = [item for item in known if name in item[0].measurement.unknowns] or known
@@ -130,7 +134,10 @@ def _common_prior(name: str, holders: list[Member], warnings: list[str]) -> Any:
         if not low <= first.value <= high:
             raise clash
         if len(values) < len(holders):
-            warnings.append(f"{owner.label} states {name} ({owner.alone.priors[name]}), which now holds for all.")
+            message = f"The {plain_symbol(name)} that {owner.label} states ({owner.alone.priors[name]}) holds for all."
+            findings.append(
+                Finding("assumption", "stated-for-all", message, "Remove it from `[unknowns]` to infer it.")
+            )
         return owner.measurement.unknowns[name]
     if not low < high or len({r.log for r in ranges}) > 1:
         raise clash

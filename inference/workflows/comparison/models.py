@@ -10,6 +10,7 @@ import numpy as np
 from scipy import special
 
 from ....datasets import InputError, Measurement
+from ....datasets.rounding import as_stated
 from ...fitting.analysis import checks
 from ...fitting.engines.sample import Progress, quiet
 from ...fitting.engines.views import Engine
@@ -20,6 +21,9 @@ from ...job.result import Result
 from ...job.run import check_options, conclude
 from ...model import Method
 from ...model.errors import NoTrustworthyResult
+from ...model.findings import Finding
+from ...model.watch import TIME_LIMIT, watched
+from .estimates import findings_of
 from .predictive import FEWEST_FOR_LOO, loo_against, misfits, pointwise_loo
 from .records import Candidate, Loo, ModelComparison
 from .sources import Opened, Sources, distinct, fingerprint, measurements_of, observed_values, open_sources
@@ -40,6 +44,7 @@ def compare_models(
     prob: float = 0.95,
     seed: int = 0,
     progress: Progress = quiet,
+    time_limit: float | None = TIME_LIMIT,
 ) -> ModelComparison:
     """Weigh measurements or results that hold the same readings and differ in method, setup or unknowns.
 
@@ -55,11 +60,12 @@ def compare_models(
             results[label] = source
             continue
         rng = np.random.default_rng(seed)
-        assembly = assemble(measurement, own.get(measurement.method) or method_of(measurement))
-        try:
-            fit = fit_model(assembly, engine, draws, rng, accept_misfit=True)
-        except NoTrustworthyResult as error:
-            raise NoTrustworthyResult(f"{label}: {error}") from None
+        with watched(time_limit, place=f"{label}: "):
+            assembly = assemble(measurement, own.get(measurement.method) or method_of(measurement))
+            try:
+                fit = fit_model(assembly, engine, draws, rng, accept_misfit=True)
+            except NoTrustworthyResult as error:
+                raise NoTrustworthyResult(f"{label}: {error}") from None
         results[label] = _flagged(conclude(measurement.replace(claims=[]), fit, prob, seed, rng))
     _check_same_readings(results)
     evidence = np.array([result.diagnostics["log_evidence"] for result in results.values()])
@@ -78,7 +84,12 @@ def compare_models(
         )
     ]
     ranked = sorted(models, key=lambda model: -model.log_evidence)
-    return ModelComparison(models=models, verdict=_verdict(*ranked[:2]), warnings=list(_warnings(ranked)))
+    return ModelComparison(
+        models=models,
+        verdict=_verdict(*ranked[:2]),
+        weighable=not _uneven_ranges(ranked, "(default)"),
+        findings=list(_findings(ranked)),
+    )
 
 
 def _with_variants(opened: dict[str, Opened], variants: list[str]) -> dict[str, Opened]:
@@ -150,39 +161,54 @@ def _loos(results: list[Result]) -> list[Loo | None]:
 
 
 def _verdict(best: Candidate, second: Candidate) -> str:
-    gain = best.log_evidence - second.log_evidence
-    factor = f"{math.exp(gain):.2g}" if gain < 4.5 else f"about 1e{gain / math.log(10):.0f}"
+    gain, pair = best.log_evidence - second.log_evidence, [best, second]
     if best.fit_probability < checks.IMPOSSIBLE and second.fit_probability < checks.IMPOSSIBLE:
         return f"No model fits the readings; '{best.label}' is the least bad."
+    odds = f", at odds of {as_stated(math.exp(min(gain, 700)), figures=2)} to 1"
+    if defaults := _uneven_ranges(pair, "(default)"):
+        # A default range is wide, and counts against its model whatever the readings say. Only a misfit can decide.
+        odds, is_handicapped = "", any("(default)" in second.result.priors.get(name, "") for name in defaults)
+        if second.fits and not best.fits:
+            return f"'{second.label}' fits the readings, and '{best.label}' misses some of them."
+        if is_handicapped and best.fits == second.fits:
+            how = "both fit them" if best.fits else "neither fits them well"
+            return f"The readings do not choose between '{best.label}' and '{second.label}': {how}."
     for least, word in _STRENGTHS.items():
-        if gain > math.log(max(least, _BEYOND_RANGES if _uneven_ranges([best, second]) else 0)):
-            return f"The readings {word} favour '{best.label}' over '{second.label}' (Bayes factor {factor})."
-    return f"The readings do not choose between '{best.label}' and '{second.label}' (Bayes factor {factor})."
+        if gain > math.log(max(least, _BEYOND_RANGES if _uneven_ranges(pair) else 0)):
+            return f"The readings {word} favour '{best.label}' over '{second.label}'{odds}."
+    return f"The readings do not choose between '{best.label}' and '{second.label}'{odds}."
 
 
-def _uneven_ranges(models: list[Candidate]) -> list[str]:
+def _uneven_ranges(models: list[Candidate], kind: str = "uniform") -> list[str]:
+    """The unknowns that have such a range in one model, and not the same in all."""
     priors = [model.result.priors for model in models]
     return [
         name
         for name in dict.fromkeys(name for own in priors for name in own)
-        if len({own.get(name) for own in priors}) > 1 and any("uniform" in own.get(name, "") for own in priors)
+        if len({own.get(name) for own in priors}) > 1 and any(kind in own.get(name, "") for own in priors)
     ]
 
 
-def _warnings(ranked: list[Candidate]) -> Iterator[str]:
+def _findings(ranked: list[Candidate]) -> Iterator[Finding]:
     best = ranked[0]
     for model in ranked:
         if not model.result.ok and model.fit_probability >= checks.IMPOSSIBLE:
-            yield f"{model.label} is not trustworthy, so neither is its evidence. {model.result.warnings[0]}"
-    yield from (f"{best.label}: {warning}" for warning in best.result.warnings)
+            yield model.result.findings[0].about(f"'{model.label}' is not trustworthy, so neither is its weight")
+    yield from findings_of({best.label: best.result})
     if uneven := _uneven_ranges(ranked):
-        yield (
-            f"The evidence depends on the range of {', '.join(uneven)}: one that is ten times wider counts ten times "
-            "against its model. State in [unknowns] the range that you would have believed beforehand."
+        yield Finding(
+            "assumption",
+            "range-weighs",
+            f"The range of {', '.join(map(best.result.names.result, uneven))} is what you would have believed "
+            "beforehand: one that is ten times wider counts ten times against its model.",
+            "State that range in `[unknowns]`.",
         )
     if best.loo is None:
         return
     if shaky := [model.label for model in ranked if model.loo and not model.loo.reliable]:
-        yield f"LOO is unreliable for {', '.join(shaky)}, where single readings sway the fit. Go by the evidence."
+        yield Finding(
+            "note", "loo-unreliable", f"LOO is unreliable for {', '.join(shaky)}: single readings sway the fit."
+        )
     elif best.loo.difference < -2 * best.loo.difference_se - 2:
-        yield f"LOO finds that another model predicts better than '{best.label}', so the ranges may be deciding."
+        message = f"Another model predicts each reading from the others better than '{best.label}' does."
+        yield Finding("warning", "ranges-decide", message, "Check the ranges in `[unknowns]`, which may be deciding.")

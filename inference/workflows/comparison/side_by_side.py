@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ....datasets import InputError, Measurement
 from ....datasets.notation import read
+from ....datasets.symbols import result_name
 from ....datasets.tables.numbers import is_number
 from ....forward_models.graph import Array
 from ...fitting.analysis.summary import Summary, summarise
@@ -15,10 +17,12 @@ from ...fitting.engines.sample import Progress, quiet
 from ...fitting.engines.views import Engine
 from ...job.result import Result
 from ...job.run import check_options, infer
+from ...model.findings import Finding
+from ...model.watch import TIME_LIMIT
 from .classical import consistency_of, differences_of
-from .conditions import condition_warnings, element_warnings
+from .conditions import condition_findings, element_findings
 from .consensus import OUTLIER_DOF, prior_median, sample_consensus
-from .estimates import Estimate, elements_of, estimate_of
+from .estimates import Estimate, elements_of, estimate_of, findings_of
 from .joint import infer_jointly
 from .records import Comparison, Consistency, Equivalence
 from .sharing import errors_of
@@ -42,22 +46,22 @@ def compare(
     prob: float = 0.95,
     seed: int = 0,
     progress: Progress = quiet,
+    time_limit: float | None = TIME_LIMIT,
 ) -> Comparison:
     """Differences, degrees of equivalence and a consensus for one quantity: by default, the first that all give.
 
     A source is a measurement, a result, the file of either, a bundled name, or a table with a value in each row;
     a mapping gives the labels. Results are not sampled again. `joint` adds one inference from all the readings.
     `outliers` gives the dark effects heavy tails, and `dark_scale` is the dark uncertainty expected beforehand.
+    `time_limit` is for each inference.
     """
     check_options(engine, draws, prob, seed)
     opened = open_sources(sources)
     measurements = measurements_of(opened, "joint inference") if joint else {}
-    for done, (label, source) in enumerate(opened.items()):
-        progress(f"Inferring {label}", done, len(opened) + 1)
-        if isinstance(source, Measurement):
-            opened[label] = infer(source, engine=engine, draws=draws, prob=prob, seed=seed)
+    options: dict[str, Any] = {"engine": engine, "draws": draws, "prob": prob, "seed": seed, "time_limit": time_limit}
+    opened = inferred(opened, progress, **options)
     results = {label: source for label, source in opened.items() if isinstance(source, Result)}
-    quantity = quantity or _first_common(results)
+    quantity = result_name(quantity) if quantity else first_common(results)
     estimates, unread = _estimates(opened, quantity, prob)
     values, like = np.array([e.entry.value.median for e in estimates]), estimates[0].entry.value
     _check(estimates, values, draws)
@@ -83,22 +87,23 @@ def compare(
 
     together = None
     if joint:
-        together = infer_jointly(measurements, engine=engine, draws=draws, prob=prob, seed=seed, progress=progress)
-    failures = [
-        f"{label} is not trustworthy, so neither is this comparison." for label, r in results.items() if not r.ok
-    ]
+        together = infer_jointly(measurements, progress=progress, **options)
+    failures = list(failures_of(results))
     if posterior.effective_draws < _FEWEST_EFFECTIVE:
-        failures.append("The consensus did not converge: do not trust it. Look for a source far from all the others.")
+        message, remedy = "The consensus did not converge: do not trust it.", "Look for a source far from the others."
+        failures.append(Finding("warning", "consensus-failed", message, remedy))
     if together and not together.ok:
-        failures.append(f"The joint result is not trustworthy. {together.warnings[0]}")
-    warnings = [
+        failures.append(together.findings[0].about("the joint result is not trustworthy"))
+    priors = _priors(median, outliers, like.unit)
+    findings = [
         *failures,
         *_cautions(values, consistency, dark, prob),
-        *unshared,
-        *condition_warnings(results),
-        *element_warnings(estimates),
-        *unread,
+        *(told if isinstance(told, Finding) else Finding("warning", "other", told) for told in [*unshared, *unread]),
+        *condition_findings(results),
+        *element_findings(estimates),
         *(caution for estimate in estimates for caution in estimate.cautions()),
+        *findings_of(results),
+        Finding("note", "priors", f"Priors: {'; '.join(f'{k} {v}' for k, v in priors.items()).replace('_', ' ')}."),
     ]
     return Comparison(
         quantity=quantity or "value",
@@ -115,13 +120,30 @@ def compare(
         consistency=consistency,
         shared=shared,
         joint=together,
-        priors=_priors(median, outliers, like.unit),
+        priors=priors,
         diagnostics={"engine": "gibbs", "ok": not failures, "ess_min": posterior.effective_draws},
-        warnings=warnings,
+        findings=findings,
     )
 
 
-def _first_common(results: dict[str, Result]) -> str | None:
+def inferred(opened: dict[str, Opened], progress: Progress, **options: Any) -> dict[str, Opened]:
+    """The sources with a result in place of each measurement."""
+    found = dict(opened)
+    for done, (label, source) in enumerate(opened.items()):
+        if isinstance(source, Measurement):
+            progress(f"Inferring {label}", done, len(opened) + 1)
+            found[label] = infer(source, **options)
+    return found
+
+
+def failures_of(results: dict[str, Result]) -> Iterator[Finding]:
+    for label, result in results.items():
+        if not result.ok:
+            message = f"{label} is not trustworthy, so neither is this comparison."
+            yield Finding("warning", "untrustworthy-source", message, "Mend it, or leave it out.")
+
+
+def first_common(results: dict[str, Result]) -> str | None:
     if not results:
         return None
     first, *others = map(elements_of, results.values())
@@ -186,24 +208,26 @@ def _dark_scale(stated: float | str | None, like: Summary, size: float) -> float
     return scale
 
 
-def _cautions(values: Array, found: Consistency | None, dark: Summary, prob: float) -> Iterator[str]:
+def _cautions(values: Array, found: Consistency | None, dark: Summary, prob: float) -> Iterator[Finding]:
     if found is None:
-        yield "No uncertainties are stated, so the scatter sets the interval. That misses any error common to all."
+        message = "The sources share no error. They state no uncertainties, so their scatter sets the interval."
+        yield Finding("assumption", "noise-from-scatter", message, "Add a column `u`.")
     elif found.probability < 1 - prob:
-        yield (
-            f"The sources disagree beyond their stated uncertainties (χ² = {found.chi_squared:.3g}, dof {found.dof}). "
-            "Quote the consensus, which allows for that, and not the weighted mean."
-        )
+        message = "The sources disagree beyond their stated uncertainties."
+        yield Finding("warning", "sources-disagree", message, "Quote the consensus, which allows for that.")
     if not dark.determined:
-        yield (
-            f"{len(values)} sources cannot determine the dark uncertainty, so its prior sets much of the consensus "
-            "interval, which is too narrow if the dark uncertainty is several times that prior's median. Add sources, "
-            "or state the dark uncertainty that you expect (--dark-scale)."
+        yield Finding(
+            "assumption",
+            "few-sources",
+            f"Any error that the sources' budgets lack is about as large as those they state: {len(values)} sources "
+            "cannot measure it.",
+            "Add sources, or give the size that you expect as `--dark-scale`.",
         )
     elif len(values) < _FEWEST_FOR_AN_SD:
-        yield f"From {len(values)} values an sd is unstable: quote the interval."
+        yield Finding("warning", "few-repeats", f"From {len(values)} values the ± is unstable.", "Quote the interval.")
     if len(values) > _MOST_PAIRED and found:
-        yield f"Pairwise differences are left out, as there are more than {_MOST_PAIRED} sources."
+        message = f"The differences of pairs are left out, as there are more than {_MOST_PAIRED} sources."
+        yield Finding("note", "no-pairs", message)
 
 
 def _priors(median: float | None, outliers: bool, unit: str) -> dict[str, str]:

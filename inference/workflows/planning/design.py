@@ -18,14 +18,14 @@ from ...fitting.engines.target import Target
 from ...job.binding import assemble, prepare
 from ...model import Assembly, Method
 from ...model.errors import NoTrustworthyResult
-from ...model.findings import warnings_of
+from ...model.findings import Finding, in_order, warnings_of
 from ..simulation import Simulator, true_point
 from .records import Forecast
 
 
 @dataclass(frozen=True)
 class Design:
-    """`measurement` holds the readings to expect, and `warnings` what the method would say of them.
+    """`measurement` holds the readings to expect, and `findings` what the method would say of them.
 
     A design that is not `adjustable` rests on recorded sweeps, which cannot be simulated anew.
     """
@@ -34,9 +34,13 @@ class Design:
     method: Method
     assembly: Assembly
     linear: Linearisation
-    warnings: list[str]
+    findings: list[Finding]
     min_q: float = 0.0
     adjustable: bool = True
+
+    @property
+    def warnings(self) -> list[str]:
+        return warnings_of(self.findings)
 
     def u(self, result: str) -> float:
         return float(self.linear.variance(result) ** 0.5)
@@ -65,8 +69,9 @@ class Design:
 
 def first_design(
     measurement: Measurement, method: Method, truth: Mapping[str, Any], min_q: float = 0.0
-) -> tuple[Design, list[str]]:
+) -> tuple[Design, list[Finding]]:
     """The design as stated, and notes on what it took from the measurement's own readings."""
+    truth = measurement.replace(truth=dict(truth)).truth  # as a file spells it
     if hasattr(method, "simulate") and (truth or measurement.truth):
         return expected(measurement.replace(truth={**measurement.truth, **truth}), method, min_q), []
     fits_sweeps = hasattr(method, "simulate") and _has_sweeps(measurement)
@@ -81,7 +86,8 @@ def first_design(
         point = _best_fit(target, measurement.place)
         fitted = _examined(measurement, method, target, point, min_q)
         if missing:
-            notes.append(f"No true value is stated for {', '.join(missing)}, so the best fit to the readings is used.")
+            message = f"The best fit to the readings gives the true {', '.join(map(assembly.names.result, missing))}."
+            notes.append(Finding("assumption", "truth-from-fit", message, "State another in `[truth]`."))
         if fits_sweeps or any(not observation.quantities for observation in assembly.observations):
             if truth:
                 raise InputError(f"{measurement.place}truth: this method cannot simulate its sweeps. Remove it.")
@@ -123,14 +129,16 @@ def _examined(measurement: Measurement, method: Method, target: Target, point: A
     assembly = target.assembly
     holds = target.evaluate([condition for condition, _ in assembly.conditional_findings], point[:, None])
     told = [finding for (_, finding), held in zip(assembly.conditional_findings, holds, strict=True) if held.any()]
-    warnings = warnings_of([*assembly.findings, *told])
     lowest = min((1 / o.observed.max() for o in assembly.observations if o.reciprocal), default=np.inf)
     if lowest < min_q:
-        warnings.append(f"A Q falls to {lowest:.3g}, below the least that can be measured, {min_q:g}.")
+        message = f"A Q falls to {lowest:.3g}, below the least that can be measured, {min_q:g}."
+        told.append(
+            Finding("warning", "q-too-low", message, "Use a smaller sample, or a place where the field is weaker.")
+        )
     linear = linearise_at(target, point)
     if not np.isfinite(linear.values).all() or not np.isfinite(linear.sensitivity).all():
         raise InputError(f"{measurement.place}truth: a result is not finite at these values. Check them.")
-    return Design(measurement, method, assembly, linear, list(dict.fromkeys(warnings)), min_q)
+    return Design(measurement, method, assembly, linear, in_order([*assembly.findings, *told]), min_q)
 
 
 def _true_point(target: Target, measurement: Measurement) -> Array:
@@ -153,7 +161,7 @@ def _best_fit(target: Target, place: str) -> Array:
         raise NoTrustworthyResult(f"{place}{error}") from None
     if checks.fit_probability(target, mode) < checks.IMPOSSIBLE:
         raise NoTrustworthyResult(
-            f"{place}No material in the prior range gives these readings. {checks.describe_misfit(target, mode)} "
+            f"{place}No material in the allowed range gives these readings. {checks.describe_misfit(target, mode)} "
             "State the material in a [truth] table."
         )
     return mode.point

@@ -8,11 +8,13 @@ from typing import Any
 from ....datasets.errors import InputError, suggest
 from ....datasets.measurement import Measurement
 from ....datasets.notation import Written, read_spread
+from ....datasets.symbols import result_name
 from ...fitting.engines.sample import Progress, quiet
 from ...job.lookup import method_of
 from ...job.run import infer
 from ...model import Method
 from ...model.errors import NoTrustworthyResult
+from ...model.findings import Finding
 from .design import Design, first_design
 from .knobs import knobs_of
 from .limits import detection_limit, requirements
@@ -21,6 +23,7 @@ from .search import Axis, search
 
 _VARIED_BY_DEFAULT = "thickness"
 _AGREEMENT = 1.2  # between the forecast and the posterior's sd
+_TRY_IT = "Try the design with `cavitybayes simulate` and `cavitybayes infer`."
 
 
 def plan(
@@ -45,7 +48,7 @@ def plan(
     check_limits(min_q, prob)
     progress("Building the model", 0, 1)
     start, notes = first_design(measurement, method or method_of(measurement), truth or {}, min_q)
-    quantity = _chosen(start, quantity)
+    quantity = _chosen(start, quantity and result_name(quantity))
     wanted = start.u(quantity) / 2 if target is None else _target(target, start.forecast(quantity))
     best, curves, edges = search(start, _axes(start, vary), quantity, progress)
     progress("Checking the proposal", 0, 1)
@@ -61,7 +64,8 @@ def plan(
         curves=curves,
         requirements=requirements(best.linear, quantity, wanted),
         posterior_sd=posterior_sd,
-        warnings=list(dict.fromkeys([*notes, *edges, *best.warnings, *doubts])),
+        findings=[*notes, *edges, *best.findings, *doubts],
+        names=best.assembly.names,
     )
 
 
@@ -119,18 +123,19 @@ def _forecasts(design: Design, quantity: str, prob: float) -> dict[str, Forecast
     }
 
 
-def _confirmed(design: Design, quantity: str) -> tuple[float | None, list[str]]:
+def _confirmed(design: Design, quantity: str) -> tuple[float | None, list[Finding]]:
     """One full inference, for what no linear model shows: other branches, curvature and the ends of ranges."""
     try:
         result = infer(design.measurement, method=design.method, engine="importance", draws=2000)
     except NoTrustworthyResult as error:
-        return None, [f"An inference of the proposed design fails, so do not rely on the forecast. {error}"]
+        message = f"An inference of the proposed design fails, so do not rely on the forecast. {error}"
+        return None, [Finding("warning", "forecast-unchecked", message, _TRY_IT)]
+    told = [finding for finding in result.findings if finding.level != "note"]
     if not result.ok or quantity not in result.budget_totals:
-        return None, ["The forecast could not be checked by a full inference.", *result.warnings]
+        message = "The forecast could not be checked by a full inference."
+        return None, [Finding("warning", "forecast-unchecked", message, _TRY_IT), *told]
     sd, u = result.budget_totals[quantity].posterior_sd, design.u(quantity)
-    if u / _AGREEMENT <= sd <= u * _AGREEMENT:
-        return sd, result.warnings
-    return sd, [
-        f"First order does not describe {quantity} in this design: expect the posterior's sd.",
-        *result.warnings,
-    ]
+    if not u / _AGREEMENT <= sd <= u * _AGREEMENT:
+        message = f"The first-order forecast does not describe {result.names.result(quantity)} in this design."
+        told.insert(0, Finding("warning", "forecast-not-linear", message, "Expect what the full inference gives."))
+    return sd, told

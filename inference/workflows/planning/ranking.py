@@ -10,6 +10,7 @@ from ....datasets.errors import InputError, suggest
 from ....datasets.files import loads, template
 from ....datasets.measurement import Measurement
 from ....datasets.notation import read
+from ....datasets.symbols import plain_symbol, result_name
 from ...fitting.engines.sample import Progress, quiet
 from ...job.binding import assemble
 from ...job.lookup import method_names, method_of
@@ -45,7 +46,8 @@ def rank(
     if not material:
         raise InputError("material: state its true values, such as eps_real and tan_delta_e.")
     fixtures = [loads(template(name)) for name in method_names()] if measurements is None else list(measurements)
-    quantity, complete = quantity or next(iter(material)), _completed(material)
+    material = {result_name(name): value for name, value in material.items()}
+    quantity, complete = result_name(quantity or next(iter(material))), _completed(material)
     candidates, known = [], set(_PLAIN)
     for count, fixture in enumerate(fixtures):
         progress(f"Trying {fixture.name}", count, len(fixtures))
@@ -58,7 +60,7 @@ def rank(
             candidates.append(Candidate(fixture.name, fixture.method, None, [str(error).removeprefix(fixture.place)]))
             continue
         forecast = replace(design.forecast(quantity), detection_limit=detection_limit(design, quantity, prob))
-        loose = [] if forecast.determined else [f"The readings do not determine {quantity}."]
+        loose = [] if forecast.determined else [f"The readings do not determine {plain_symbol(quantity)}."]
         candidates.append(Candidate(fixture.name, fixture.method, forecast, design.warnings + loose))
     for name in [*material, quantity.partition("[")[0]]:
         if name not in known:
@@ -90,7 +92,7 @@ def _design(
 ) -> Design:
     """The fixture holding this material. The ranges that it states for its own sample give way to the defaults."""
     if not material.keys() & {*assembly.reports, *assembly.priors, *fixture.truth}:
-        raise InputError(f"It does not measure {quantity}.")
+        raise InputError(f"It does not measure {plain_symbol(quantity)}.")
     is_magnetic = any(material.get(name, value) != value for name, value in _NON_MAGNETIC.items())
     unknowns = {name: prior for name, prior in fixture.unknowns.items() if name not in material}
     if "eps_real" in material and material.keys() <= _PLAIN - _NON_MAGNETIC.keys() and "mu_real" in assembly.priors:
@@ -98,14 +100,14 @@ def _design(
     loaded = fixture.replace(unknowns=unknowns, claims=[])
     model = assemble(loaded, method)
     if quantity.partition("[")[0] not in model.reports:
-        raise InputError(f"It does not measure {quantity}.")
+        raise InputError(f"It does not measure {plain_symbol(quantity)}.")
     if is_magnetic and "eps_real" in model.reports and "mu_real" not in model.unknowns:
         raise InputError("It takes the sample as non-magnetic.")
     settable = fixture.truth.keys() if hasattr(method, "simulate") else model.unknowns.keys()
     truth = {name: value for name, value in {**fixture.truth, **material}.items() if name in settable}
     design = first_design(loaded.replace(truth=truth), method, {}, min_q)[0]
     if quantity not in design.linear.results:
-        raise InputError(f"It gives no single value of {quantity}.")
+        raise InputError(f"It gives no single value of {plain_symbol(quantity)}.")
     # The first pass started from another material's readings, and the method may have judged by those.
     return _matched(expected(design.measurement, method, min_q), material)
 

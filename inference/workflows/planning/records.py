@@ -4,7 +4,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ....datasets.measurement import Measurement
+from ...job.display import Reported
 from ...job.result import JSON_FORMAT, plain
+from ...model.findings import Finding
+from ...model.names import Names
 
 
 @dataclass(frozen=True)
@@ -59,24 +62,26 @@ class Requirement:
     together: float | None
 
 
-@dataclass(frozen=True, kw_only=True)
-class Plan:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Plan(Reported):
     """The forecasts for the `stated` design and for the `proposed` one, which is `measurement`.
 
     `requirements` bring the uncertainty of `quantity` to `target` in the proposed design. `posterior_sd` checks its
     forecast by one full inference, and is None if that failed.
     """
 
-    measurement: Measurement = field(repr=False)
+    measurement: Measurement
     quantity: str
     target: float
     prob: float
     stated: dict[str, Forecast]
     proposed: dict[str, Forecast]
-    curves: list[Curve] = field(repr=False)
-    requirements: list[Requirement] = field(repr=False)
+    curves: list[Curve]
+    requirements: list[Requirement]
     posterior_sd: float | None
-    warnings: list[str]
+    warnings: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    names: Names = field(default_factory=Names)
 
     def to_dict(self) -> dict[str, Any]:
         """As `plan --json` prints it."""

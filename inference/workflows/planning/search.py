@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ....datasets.errors import InputError
 from ...fitting.engines.sample import Progress
+from ...model.findings import Finding
 from .design import Design
 from .knobs import Knob, Setting
 from .records import Curve
@@ -25,7 +26,9 @@ class Axis:
     continuous: bool
 
 
-def search(start: Design, axes: list[Axis], quantity: str, progress: Progress) -> tuple[Design, list[Curve], list[str]]:
+def search(
+    start: Design, axes: list[Axis], quantity: str, progress: Progress
+) -> tuple[Design, list[Curve], list[Finding]]:
     """The best design, a curve along each axis, and warnings. Axes take turns until none has anything to gain."""
     design, current = start, {axis.knob.name: axis.knob.stated for axis in axes}
     scans: dict[str, dict[Setting, Design | None]] = {}
@@ -38,7 +41,11 @@ def search(start: Design, axes: list[Axis], quantity: str, progress: Progress) -
         best, design = _best(scans[name], axis, current[name], quantity)
         settled, current[name] = settled + 1 if best == current[name] else 1, best
     curves = [_curve(axis.knob, scans[axis.knob.name], current[axis.knob.name], design, quantity) for axis in axes]
-    edges = [_edge(curve, quantity) for axis, curve in zip(axes, curves, strict=True) if axis.continuous]
+    edges = [
+        _edge(curve, quantity, design.assembly.names.of(curve.input))
+        for axis, curve in zip(axes, curves, strict=True)
+        if axis.continuous
+    ]
     return design, curves, [warning for warning in edges if warning]
 
 
@@ -118,12 +125,14 @@ def _curve(knob: Knob, designs: dict[Setting, Design | None], best: Setting, cho
     return Curve(knob.name, knob.key.unit, knob.display_unit, list(designs), u, readings, stated, best)
 
 
-def _edge(curve: Curve, quantity: str) -> str | None:
+def _edge(curve: Curve, quantity: str, name: str) -> Finding | None:
     index, u = curve.values.index(curve.best), curve.u[quantity]
     if curve.best == curve.stated:
         return None
     if None in u[max(index - 1, 0) : index + 2]:
-        return f"The best {curve.input} is at the limit of what the fixture or its model allows. Leave some margin."
+        message = f"The best {name} is at the limit of what the fixture or its model allows."
+        return Finding("warning", "best-at-limit", message, "Leave some margin.")
     if index in (0, len(u) - 1):
-        return f"The best {curve.input} is at the end of the range tried, so a better one may lie beyond."
+        message = f"The best {name} is at the end of the range tried, so a better one may lie beyond."
+        return Finding("warning", "best-at-end", message, "Widen the range of `--vary`.")
     return None
