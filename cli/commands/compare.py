@@ -93,11 +93,10 @@ def _each(
         raise InputError(
             f"--quantity {curves[0]} is a curve, which takes none of --joint, --outliers and --dark-scale."
         )
+    wanted: list[str | None] = [*names] or [None]
     return [
         compare_curves(opened, name, **options)
         if name is not None and name in curves
-        else compare(
-            opened, name, joint=joint and name in (None, *names[-1:]), progress=progress, **consensus, **options
-        )
-        for name in names or [None]
+        else compare(opened, name, joint=joint and name == wanted[-1], progress=progress, **consensus, **options)
+        for name in wanted
     ]

@@ -66,8 +66,8 @@ def judge(
 
 def findings_on(claims: Sequence[Claim], fit: Fit) -> Iterator[Finding]:
     """What a reader of the verdicts must know: that a claim was passed over, or why its error is large."""
-    reports, names = fit.assembly.reports, fit.assembly.names
-    main = [name for name, report in reports.items() if not report.detail and report.dim is None]
+    reports, unknowns, names = fit.assembly.reports, fit.assembly.unknowns, fit.assembly.names
+    main = [name for name, report in reports.items() if name in unknowns and not report.detail and not report.dim]
     pairs = set()
     for claim in claims:
         name = claim.quantity
