@@ -27,7 +27,7 @@ _ROUNDING = (3 * pi) ** (1 / 3) * 2**0.5 / 3 / 2 ** (1 / 6)
 class Resonance:
     """`filling` is the sheet's share of the electric energy, and `purity` the share of TE01 in the mouth's field.
 
-    In the gap the field falls as exp(−decay·ρ).
+    In the gap the field falls as exp(−decay·ρ). `opening` is −∂ln f/∂g, for g of air on each face of the sheet.
     """
 
     frequency: Tensor
@@ -36,6 +36,7 @@ class Resonance:
     flange_loss_per_skin_depth: Tensor
     decay: Tensor
     purity: Tensor
+    opening: Tensor
 
 
 def closed_cylinder(
@@ -87,12 +88,14 @@ def resonance(
     flange = pt.sum(in_gap * (gap.end_slope_squared() + (k_squared * (eps_air - eps))[:, None]), axis=1) - end
     side, end, flange = (part / (2 * k_squared * energy * radius) for part in (side, end, flange))
     frequency = pt.sqrt(k_squared) / radius * (SPEED_OF_LIGHT / (2 * pi))
+    opening = end + flange
     if edge_radius is not None:
         # The frequency falls as the edge radius to the power 4/3, and by Wheeler's rule its slope is the loss removed.
         removed = flange * _ROUNDING * (edge_radius / thickness) ** (1 / 3)
         frequency, flange = frequency * (1 - 0.75 * removed * edge_radius), flange - removed
     decay = pt.sqrt((pi / (2 * depth)) ** 2 - k_squared * eps) / radius
-    return Resonance(frequency, electric / energy, side + end + flange, flange, decay, 1 / (shape**2).sum(axis=1))
+    purity = 1 / (shape**2).sum(axis=1)
+    return Resonance(frequency, electric / energy, side + end + flange, flange, decay, purity, opening)
 
 
 class _Lines:

@@ -5,24 +5,26 @@ from math import pi
 import numpy as np
 import pytensor.tensor as pt
 
+from ...datasets.symbols import plain_symbol
 from ...forward_models import cavity_impedance as physics
 from ...forward_models.cavity_impedance import LossyLayer
 from ...forward_models.complex_pair import Complex
-from ...forward_models.graph import Tensor
+from ...forward_models.graph import Tensor, as_float
+from ...forward_models.layered_cavity import Layer
 from ..model import Key, Readings, Scope, Section
-from .shared import waveguide
+from .shared import assumptions, waveguide
 
 name = "cavity-impedance"
 summary = "Complex ε and μ of a lossy plate from its impedance in a plunger cavity (Mori 1972)"
 keys = {
     **waveguide.GUIDE_KEYS,
     **waveguide.COVER_KEYS,
-    "height": Key("the rectangular guide's narrow side, which the model does not need", "m"),
-    "x": Key("the resistance at the sample's face over the empty guide's impedance", sign="any"),
-    "y": Key("the reactance at the sample's face over the empty guide's impedance", sign="any"),
-    "shift": Key("the empty resonant length less the loaded one", "m", "any"),
-    "width_loaded": Key("the full half-power width in plunger travel, with the sample", "m"),
-    "width_empty": Key("the empty cavity's full half-power width in plunger travel", "m"),
+    "height": Key("the rectangular guide's narrow side, which the model does not need", "m", label="guide's height"),
+    "x": Key("the resistance at the sample's face over the empty guide's impedance", sign="any", label="resistance x"),
+    "y": Key("the reactance at the sample's face over the empty guide's impedance", sign="any", label="reactance y"),
+    "shift": waveguide.SHIFT_KEYS["shift"],
+    "width_loaded": Key("the full half-power width in plunger travel, with the sample", "m", label="loaded width"),
+    "width_empty": Key("the empty cavity's full half-power width in plunger travel", "m", label="empty cavity's width"),
 }
 _PAIRS = (("x", "y"), ("shift", "width_loaded"))
 _MOST_LOSS = {"eps": 100.0, "mu": 20.0}
@@ -50,12 +52,23 @@ def bind(scope: Scope) -> None:
     impedance = physics.face_impedance(guide, frequency, layers, eps_air)
     scope.observe(readings, "x", impedance.re)
     scope.observe(readings, "y", impedance.im)
+    depth = sum(layer.thickness for layer in layers)
     if readings.having("shift"):
-        _observe_plunger(scope, readings, impedance, beta, sum(layer.thickness for layer in layers))
+        _observe_plunger(scope, readings, impedance, beta, depth)
+    gap = as_float(waveguide.misplacement(readings))
+    moved = physics.face_impedance(guide, frequency, [LossyLayer.of(Layer(gap, eps_air)), *layers], eps_air)
+    shift, _ = physics.shift_and_broadening(impedance, beta, depth)
+    change = physics.shift_and_broadening(moved, beta, depth + gap, shift)[0] - shift
+    # The impedance follows from the shift by a depth that leaves the gap out.
+    for key, slope in [("shift", 1.0), ("y", beta * (1 + impedance.im**2))]:
+        waveguide.assume_exact_place(scope, readings, key, slope * change)
+    assumptions.no_air(scope, eps.re, assumptions.ROOM_AIR * eps.re)
+    if scope.choice("shape") == "rectangular":
+        assumptions.no_rim_gap(scope, eps.re, waveguide.narrow_side(readings[0]))
     _explain_thin_samples(scope, readings, sample.beta(guide, frequency) * sample.thickness)
     scope.advise(
-        "Read the sample both at the short and in the open position; a further thickness separates branches. "
-        "For a non-magnetic sample, set mu_real = 1 in [unknowns]."
+        "Read the sample both at the short and in the open position; a further thickness tells solutions apart. "
+        "For a non-magnetic sample, write `mu_real = 1` in `[unknowns]`."
     )
 
 
@@ -92,7 +105,9 @@ def _response(
     if quoted == tangent:
         scope.warn_if(
             3 * real < abs(losses[imag]),
-            f"{symbol}_real may be small or negative beside {imag}, so {tangent} says little. Quote {imag}.",
+            f"{plain_symbol(f'{symbol}_real')} may be small or negative, so {plain_symbol(tangent)} says little.",
+            "tangent-unstable",
+            f"Quote {plain_symbol(imag)}.",
         )
     return Complex(real, -losses[imag])
 
@@ -108,12 +123,15 @@ def _observe_plunger(scope: Scope, readings: Readings, impedance: Complex, beta:
     scope.warn_if(
         beta[rows] * width > _BROAD,
         "A resonance is so broad that its peak and width depend on where the cavity is probed, which the intervals "
-        "leave out. Use a thinner sample.",
+        "leave out.",
+        "broad-resonance",
+        "Use a thinner sample.",
     )
     scope.warn_if(
         pt.all(width < 2 * empty),
-        "The walls lose more than the sample, and this model takes their loss as unchanged by it. For a low-loss "
-        "sample, use layered-cavity.",
+        "The walls lose more than the sample, and this model takes their loss as unchanged by it.",
+        "walls-dominate",
+        "For a low-loss sample, use layered-cavity.",
     )
 
 
@@ -126,6 +144,7 @@ def _explain_thin_samples(scope: Scope, readings: Readings, phase: Complex) -> N
         scope.warn_if(
             pt.all(phase.abs_squared() < _THIN**2),
             "ε is barely measured: every sample is thin and lies at the short, where the electric field nearly "
-            "vanishes. The readings fix μ, and ε shows only in their small departure from proportion to thickness. "
+            "vanishes.",
+            "barely-measured",
             "Add a reading in the open position.",
         )

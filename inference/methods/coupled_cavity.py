@@ -9,27 +9,32 @@ from ...datasets.errors import InputError
 from ...forward_models import coupled_cavity as physics
 from ...forward_models.graph import Tensor, as_float
 from ..model import Key, Readings, Scope, Section
+from ..model.findings import Finding
 from ..model.section import stack
+from .shared.checked import CHECKED_KEYS, assume
 from .shared.q_readings import EQUAL_PORTS, PORT_KEYS, check_passive, has_q
 
 name = "coupled-cavity"
 summary = "Loaded, unloaded and external Qs from transmission, reflection or VSWR (Shimoda 1948)"
 keys = {
     **PORT_KEYS,
+    **CHECKED_KEYS,
     "ports": Key("the number of ports"),
-    "symmetry": Key("whether the ports are coupled alike", choices=("equal", "unequal")),
-    "port": Key("the number of the driven port"),
-    "output_port": Key("the number of the port at which transmission is read"),
-    "frequency": Key("the frequency of a point on the tuning curve", "Hz"),
-    "transmission_offset": Key("what a lossless through would read as transmission", "dB", "any"),
-    "reflection_offset": Key("what a short would read as reflection", "dB", "any"),
-    "power": Key("the power available at port 1", "W"),
-    "sustained_power": Key("the stored power ωW that a switch tube's discharge allows", "W"),
+    "port": Key("the number of the driven port", label="driven port"),
+    "output_port": Key("the number of the port at which transmission is read", label="receiving port"),
+    "frequency": Key("the frequency of a point on the tuning curve", "Hz", label="frequency"),
+    "transmission_offset": Key(
+        "what a lossless through would read as transmission", "dB", "any", label="through's level"
+    ),
+    "reflection_offset": Key("what a short would read as reflection", "dB", "any", label="short's level"),
+    "power": Key("the power available at port 1", "W", label="available power"),
+    "sustained_power": Key("the stored power ωW that a switch tube's discharge allows", "W", label="sustained power"),
 }
 _MAGNITUDES = ("transmission", "reflection", "vswr")
 _COUPLINGS = (1e-7, 1e3)
 _RATIOS = {None: (1e-7, 1e3), "under": (1e-7, 1.0), "over": (1.0, 1e3)}
 _MOST_PORTS = 8
+_MISMATCH = 0.02  # the reflection of a good line or load, which changes a coupling by twice as much
 
 
 def bind(scope: Scope) -> None:
@@ -38,12 +43,14 @@ def bind(scope: Scope) -> None:
         _check(reading)
     couplings = _couplings(scope, readings)
     shares = physics.port_shares(couplings)
+    _state_assumptions(scope, readings, couplings)
     curve = readings.having("frequency")
     is_tuned = len(set(curve.nominal("frequency"))) > 1
     if not is_tuned and not any(map(has_q, readings)):
         if scope.has("power") or scope.has("sustained_power"):
             raise readings[0].error("q_loaded", "the powers need a Q. Give q_loaded, q_unloaded or a tuning curve.")
-        scope.warn("Readings at resonance give only ratios of Qs. Add q_loaded, q_unloaded or a tuning curve.")
+        remedy = "For the Qs themselves, add `q_loaded`, `q_unloaded` or a tuning curve."
+        scope.tell(Finding("note", "ratios-only", "Readings at resonance give only ratios of Qs.", remedy))
         _observe_magnitudes(scope, readings, shares, as_float(np.zeros(len(readings))))
         _report_couplings(scope, couplings, detail=False)
         return
@@ -82,14 +89,14 @@ def _couplings(scope: Scope, readings: Readings) -> list[Tensor]:
     side = scope.choice("coupled") if scope.has("coupled") else None
     presumed = "unequal" if reflects or side in ("over", "critical") else "equal"
     scope.advise(
-        "A magnitude cannot tell over- from undercoupling: set coupled = 'under' or 'over' in [setup]. The "
+        'A magnitude cannot tell over- from undercoupling: write `coupled = "under"` or `"over"` in `[setup]`. The '
         "reflection circle encloses the origin only when overcoupled. Each port needs a reading that involves it."
     )
     if ports > 1 and scope.choice("symmetry", presumed) == "equal":
         if side not in (None, "under"):
             raise scope.error("coupled", "equal ports are always undercoupled. Remove this key or symmetry.")
         if not scope.has("symmetry"):
-            scope.warn(f"{EQUAL_PORTS} If they are equal, set symmetry = 'equal'.")
+            scope.tell(EQUAL_PORTS)
         return [scope.unknown("coupling", _COUPLINGS, log=True, positive=True)] * ports
     others = [scope.unknown(f"coupling_{n}", _COUPLINGS, log=True, positive=True) for n in range(2, ports + 1)]
     # Port 1 is measured against all the other losses, so that critical coupling is at 1 and each side is a range.
@@ -98,6 +105,23 @@ def _couplings(scope: Scope, readings: Readings) -> list[Tensor]:
     else:
         ratio = scope.unknown("coupling_ratio", _RATIOS[side], log=True, positive=True)
     return [ratio * (1 + sum(others)), *others]
+
+
+def _state_assumptions(scope: Scope, readings: Readings, couplings: list[Tensor]) -> None:
+    for key in ("transmission", "reflection"):
+        if not all(reading.has(f"{key}_offset") for reading in readings.having(key)):
+            scope.assume(
+                "The cables' loss is calibrated out.", "no-thru", f"Give `{key}_offset`, with its uncertainty."
+            )
+    if len(couplings) == 1 and not scope.has("ports"):
+        scope.assume(
+            "The cavity has one port. Another would count in the unloaded Q.",
+            "one-port",
+            "Add the transmission to it, or else write `ports = 1`.",
+        )
+    message = "The lines are matched, the couplings lossless, and nothing leaks past the cavity."
+    remedy = 'Calibrate at the ports, then write `checked = ["ideal-ports"]`; or fit a complex sweep by resonance.'
+    assume(scope, Finding("assumption", "ideal-ports", message, remedy), 2 * _MISMATCH * couplings[0], couplings[0])
 
 
 def _output_port(reading: Section) -> int:
@@ -132,7 +156,12 @@ def _detuning(scope: Scope, readings: Readings, q_loaded: Tensor) -> Tensor:
     scope.report("frequency", resonance, "Hz", display_unit="MHz")
     axis = [reading.nominal("frequency") if reading.owns("frequency") else peaks[0] for reading in readings]
     scope.record("tuned_frequency", np.array(axis), "Hz")
-    scope.warn_if(q_loaded < 20, "The loaded Q is so low that the single-resonance model may be wrong by several %.")
+    scope.warn_if(
+        q_loaded < 20,
+        "The loaded Q is so low that the model of one resonance may be wrong by several %.",
+        "q-too-low",
+        "Couple more weakly, or keep to the points near the resonance.",
+    )
     frequency = stack([reading.input("frequency") if reading.owns("frequency") else 0.0 for reading in readings])
     return physics.detuning(frequency, resonance, q_loaded) * (np.array([r.owns("frequency") for r in readings]) * 1.0)
 
@@ -175,4 +204,9 @@ def _report_powers(scope: Scope, q_loaded: Tensor, shares: list[Tensor]) -> None
     if scope.has("power"):
         absorbed = physics.discharge_power(scope.input("power"), sustained, q_loaded / shares[0], q_loaded)
         scope.report("discharge_power", pt.maximum(absorbed, 0.0), "W")
-        scope.warn_if(absorbed < 0, "The power may be too low to fire the tube; leakage_power holds only if it fires.")
+        scope.warn_if(
+            absorbed < 0,
+            "The power may be too low to fire the tube, and the leakage holds only if it fires.",
+            "not-fired",
+            "Check `power` and `sustained_power`.",
+        )

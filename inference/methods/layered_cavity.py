@@ -12,7 +12,7 @@ from ...forward_models.graph import Tensor, as_float
 from ...forward_models.layered_cavity import Layer
 from ..model import Key, Readings, Scope, Section
 from ..model.section import stack
-from .shared import ambient, material, walls, waveguide
+from .shared import ambient, assumptions, fixture, material, walls, waveguide
 from .shared.q_readings import Q_KEYS, has_q, observe_q
 
 name = "layered-cavity"
@@ -21,16 +21,16 @@ keys = {
     **waveguide.GUIDE_KEYS,
     **waveguide.COVER_KEYS,
     **ambient.AMBIENT_KEYS,
-    "height": Key("the rectangular guide's narrow side", "m"),
-    "half_waves": Key("the number of half waves along the cavity"),
-    "length": Key("the fixed length of a cavity that is read by frequency", "m"),
-    "sample": Key("whether the sample is in the cavity", choices=("loaded", "empty")),
-    "shift": Key("the empty resonant length less the loaded one", "m", "any"),
-    "shift_from": Key("what the cavity holds at zero shift", choices=("empty", "backing", "quarter-wave")),
+    "height": Key("the rectangular guide's narrow side", "m", label="guide's height"),
+    "half_waves": Key("the number of half waves along the cavity", label="mode's n"),
+    "length": Key("the fixed length of a cavity that is read by frequency", "m", label="cavity's length"),
+    **fixture.SAMPLE_KEYS,
+    **waveguide.SHIFT_KEYS,
     "q_empty": Key("the empty cavity's unloaded Q"),
     **walls.WALL_KEYS,
     **Q_KEYS,
 }
+_EPS_RANGE = (1.0, 100.0)
 _LOW_LOSS_LIMIT = 0.03  # terms in tan²δ, which the model leaves out, reach 0.1 % here
 
 
@@ -40,7 +40,7 @@ def bind(scope: Scope) -> None:
     if not loaded:
         raise readings[0].error("sample", "every reading is of the empty cavity. Add one with the sample in it.")
     lossy = any(map(has_q, loaded))
-    eps, mu = material.permittivity(scope, lossy), material.permeability(scope, lossy)
+    eps, mu = material.permittivity(scope, lossy, _EPS_RANGE), material.permeability(scope, lossy)
     sample = Layer(None, eps.real, mu.real, eps.tan_delta, mu.tan_delta)
     guide = waveguide.guide_of(scope, readings, with_walls=lossy)
     by_frequency = any(reading.has("length") for reading in readings) and not readings.having("shift")
@@ -48,11 +48,13 @@ def bind(scope: Scope) -> None:
     frequency, length, layers, level = resonate(scope, readings, guide, sample)
     if lossy:
         _observe_losses(scope, readings, guide, frequency, length, layers, level)
-        too_lossy = pt.maximum(eps.tan_delta, mu.tan_delta) > _LOW_LOSS_LIMIT
-        scope.warn_if(too_lossy, "A loss tangent may be too large for this low-loss model; use cavity-impedance.")
+    material.warn_if_lossy(scope, pt.maximum(eps.tan_delta, mu.tan_delta), _LOW_LOSS_LIMIT, "Use cavity-impedance.")
+    assumptions.no_loss(scope, loaded, eps.real, 1.0)
+    if scope.choice("shape") == "rectangular":
+        assumptions.no_rim_gap(scope, eps.real, waveguide.narrow_side(loaded[0]))
     scope.advise(
-        "Read the sample both at the short and in the open position, each with its Q; a second thickness separates "
-        "branches. For a non-magnetic sample, set mu_real = 1 in [unknowns]."
+        "Read the sample both at the short and in the open position, each with its Q; a second thickness tells "
+        "solutions apart. For a non-magnetic sample, write `mu_real = 1` in `[unknowns]`."
     )
 
 
@@ -77,6 +79,11 @@ def _at_fixed_frequency(
     stated = np.array([reading.nominal("shift") if reading.owns("shift") else 0.0 for reading in readings])
     shift = physics.plunger_shift(guide, frequency, layers, origin + stated, eps_air)
     scope.observe(readings, "shift", shift - origin)
+    moved = [Layer(as_float(waveguide.misplacement(readings)), eps_air), *layers]
+    waveguide.assume_exact_place(
+        scope, readings, "shift", physics.plunger_shift(guide, frequency, moved, shift, eps_air) - shift
+    )
+    assumptions.no_air(scope, sample.eps, assumptions.ROOM_AIR * sample.eps)
     if not any(reading.has("half_waves") or has_q(reading) for reading in readings):
         return frequency, None, layers, level
     empty_length = _half_waves(readings) * half_wave
@@ -95,7 +102,26 @@ def _at_fixed_length(
     _check_fit(scope, readings, length - physics.depth(layers))
     frequency = physics.resonant_frequency(guide, length, half_waves, layers, ambient.air(readings))
     scope.observe(readings, "frequency", frequency)
+    _assume_of_fixed_cavity(scope, readings, guide, frequency, length, layers, level)
     return frequency, length, layers, level
+
+
+def _assume_of_fixed_cavity(
+    scope: Scope,
+    readings: Readings,
+    guide: guides.Guide,
+    frequency: Tensor,
+    length: Tensor,
+    layers: list[Layer],
+    level: int,
+) -> None:
+    eps_air, family = ambient.air(readings), "TE01" if scope.choice("shape") == "cylinder" else "TE10"
+    moved = [Layer(as_float(waveguide.misplacement(readings)), eps_air), *layers]
+    change = physics.resonant_frequency(guide, length, _half_waves(readings), moved, eps_air) - frequency
+    waveguide.assume_exact_place(scope, readings, "frequency", change)
+    filling = physics.partition(guide, frequency, length, layers, eps_air).electric[level]
+    assumptions.steady_cavity(scope, layers[level].eps, filling)
+    assumptions.mode_identity(scope, readings.where(_is_loaded), family, _EPS_RANGE)
 
 
 def _observe_losses(
@@ -124,7 +150,10 @@ def _observe_losses(
     observe_q(scope, readings, shares.inverse_q(layers, skin_depth))
     scope.report("filling_e", shares.electric[level], detail=True)
     scope.report("filling_m", shares.magnetic[level], detail=True)
-    scope.report("q_wall", 1 / (shares.wall_loss_per_skin_depth * skin_depth), detail=True)
+    wall_loss, sample = shares.wall_loss_per_skin_depth * skin_depth, layers[level]
+    scope.report("q_wall", 1 / wall_loss, detail=True)
+    assumptions.no_other_loss(scope, sample.tan_delta_e, shares.electric[level], wall_loss)
+    assumptions.no_other_loss(scope, sample.tan_delta_m, shares.magnetic[level], wall_loss)
 
 
 def _stack(readings: Readings, sample: Layer, quarter_waves: Tensor) -> tuple[list[Layer], int]:

@@ -3,18 +3,22 @@
 import re
 from collections.abc import Mapping
 
+from ...datasets.symbols import plain_symbol
 from ...forward_models.loss_partition import inverse_q
 from ..model import Key, Scope, Section
+from ..model.findings import Finding
 from ..model.section import stack
+from .shared.checked import CHECKED_KEYS, assume
 from .shared.material import loss_tangent
 from .shared.q_readings import Q_KEYS, has_q, observe_q
 
 name = "loss-partition"
 summary = "Loss tangents from Qs and filling factors, as from a paper or a field solver"
 keys = {
-    "q_wall": Key("the Q that the walls alone would give"),
-    "filling": Key("the filling factor of each loss tangent, as in { tan_delta_e = 0.12 }"),
+    "q_wall": Key("the Q that the walls alone would give", label="walls' Q"),
+    "filling": Key("the filling factor of each loss tangent, as in { tan_delta_e = 0.12 }", label="filling factors"),
     **Q_KEYS,
+    **CHECKED_KEYS,
 }
 
 
@@ -27,10 +31,11 @@ def bind(scope: Scope) -> None:
     names = dict.fromkeys(key for filling in fillings for key in filling.table)
     parts = [(stack([filling.input(key, 0.0) for filling in fillings]), loss_tangent(scope, key)) for key in names]
     if not all(reading.has("q_wall") for reading in readings):
-        scope.warn("Where no q_wall is given, the walls are taken as lossless.")
+        remedy = 'Give `q_wall` in every reading, or else write `checked = ["lossless-walls"]`.'
+        assume(scope, Finding("assumption", "lossless-walls", "The walls are lossless.", remedy))
     wall_loss = stack([1 / reading.input("q_wall") if reading.has("q_wall") else 0.0 for reading in readings])
     observe_q(scope, readings, inverse_q(wall_loss, parts))
-    scope.advise("Add a reading whose filling factors stand in a different ratio, or fix a loss in [unknowns].")
+    scope.advise("Add a reading whose filling factors stand in a different ratio, or fix a loss in `[unknowns]`.")
 
 
 def _filling(reading: Section) -> Section:
@@ -42,4 +47,12 @@ def _filling(reading: Section) -> Section:
             raise reading.error("filling", f"'{key}' cannot name a loss tangent. Use letters, digits and underscores.")
     factors = {key: Key("a filling factor", sign="nonnegative") for key in table}
     path = reading.path if reading.owns("filling") else "inputs"
-    return Section(reading.source, f"{path}.filling", table, factors)
+    filling = Section(reading.source, f"{path}.filling", table, factors)
+    for key in table:
+        reading.source.assembly.names.keys[f"{reading.source.prefix}filling.{key}"] = _label(key)
+    return filling
+
+
+def _label(loss: str) -> str:
+    fields = {"tan_delta_e": "electric filling factor", "tan_delta_m": "magnetic filling factor"}
+    return fields.get(loss, f"filling factor of {plain_symbol(loss)}")

@@ -10,18 +10,21 @@ from ...forward_models import split_cylinder as physics
 from ...forward_models.graph import Tensor
 from ...forward_models.loss_partition import inverse_q
 from ..model import Key, Readings, Scope, Section
-from .shared import ambient, fixture, walls
+from ..model.findings import Finding
+from .shared import ambient, assumptions, fixture, material, walls
+from .shared.checked import assume
 from .shared.q_readings import has_q, observe_q
 
 name = "split-cylinder"
 summary = "ε of a sheet between the halves of a TE01n cylinder, by mode matching"
+_EDGE = "rounding of the bore's edge"
 keys = {
     "radius": Key("the cylinder's radius", "m"),
-    "half_length": Key("the inner length of each half", "m"),
-    "flange_radius": Key("the radius out to which the flanges and the sheet both reach", "m"),
-    "edge_radius": Key("the radius of the edge between the bore and the flange", "m", "nonnegative"),
+    "half_length": Key("the inner length of each half", "m", label="half-cylinder's length"),
+    "flange_radius": Key("the radius out to which the flanges and the sheet both reach", "m", label="flange's radius"),
+    "edge_radius": Key("the radius of the edge between the bore and the flange", "m", "nonnegative", label=_EDGE),
     "thickness": Key("the sheet's thickness", "m"),
-    "half_waves": Key("n of the TE01n mode"),
+    "half_waves": Key("n of the TE01n mode", label="mode's n"),
     **fixture.SAMPLE_KEYS,
     **fixture.FIXTURE_KEYS,
     **walls.CONDUCTIVITY_KEYS,
@@ -34,6 +37,7 @@ _WIDEST_FLANGE = 2.0  # in radii; a wider one needs more modes, and only a field
 _WIDEST_SHEET = 40.0  # k√ε times the radius, for modes above TE011
 _BLUNTEST_EDGE = 50e-6
 _ROUNDEST_EDGE = 0.5e-3
+_BOW = 10e-6  # the air that a bowed or dusty sheet may leave between the flanges
 _FIELD_AT_RIM = 0.01  # of that at the mouth; its square bounds the error in the gap's small share
 
 
@@ -49,7 +53,9 @@ def bind(scope: Scope) -> None:
         fixture.check_lowered(reading, _empty_frequency(reading, about), remedy)
 
     thinnest = float(loaded.nominal("thickness").min())
-    truncation = fixture.assumed(scope, "truncation", 0.0, physics.truncation_error(thinnest / about))
+    truncation = fixture.model_error(
+        scope, "truncation", physics.truncation_error(thinnest / about), "model's truncation"
+    )
     growth = ambient.growth(readings)
     of_loaded = growth[np.array(loaded.positions)]
     mode = physics.resonance(
@@ -79,12 +85,15 @@ def bind(scope: Scope) -> None:
         wall_loss = wall_loss * skin_depth
         observe_q(scope, readings, inverse_q(wall_loss, [(filling, eps.tan_delta)]))
         scope.report("q_wall", 1 / wall_loss, detail=True)
-        scope.warn_if(eps.tan_delta > _LOW_LOSS_LIMIT, "The loss tangent may be too large for this low-loss model.")
+        assumptions.no_other_loss(scope, eps.tan_delta, filling, wall_loss)
+    material.warn_if_lossy(scope, eps.tan_delta, _LOW_LOSS_LIMIT, "Measure a lossy plate by cavity-impedance.")
+    _state_assumptions(scope, loaded, eps.real, mode)
     _check_validity(scope, mode, (flange - 1) * about)
     if (higher := np.array([reading.integer("half_waves", 1) > 1 for reading in loaded])).any():
         scope.warn_if(
             higher * guides.wavenumber(mode.frequency) * pt.sqrt(eps.real) * about > _WIDEST_SHEET,
-            "Too many modes crowd round TE01n in a sheet of so high an ε′: the model's error may exceed its budget. "
+            "Too many modes crowd round TE01n in a sheet of so high an ε′: the model's error may exceed its budget.",
+            "crowded-modes",
             "Use TE011.",
         )
 
@@ -131,11 +140,15 @@ def _edge_radius(scope: Scope, thinnest: float) -> Tensor:
     largest = thinnest / 3
     if not scope.has("edge_radius"):
         half = min(_BLUNTEST_EDGE, largest) / 2
-        return fixture.assumed(scope, "edge_radius", half, half / sqrt(3), "m", "rectangular")
+        return fixture.assumed(scope, "edge_radius", half, half / sqrt(3), "m", "rectangular", _EDGE)
     if scope.nominal("edge_radius") > max(thinnest, _ROUNDEST_EDGE):
         raise scope.error("edge_radius", "an edge so round is beyond the model. Check its unit.")
     if scope.nominal("edge_radius") > largest:
-        scope.warn("edge_radius is over a third of the sheet's thickness, so the correction for it is rough.")
+        scope.warn(
+            "The edge's radius is over a third of the sheet's thickness, so the correction for it is rough.",
+            "round-edge",
+            "Use a thicker sheet, or a stack of sheets.",
+        )
     stated = scope.quantity("edge_radius")
     if stated.u and not stated.value:
         raise scope.error(
@@ -147,11 +160,27 @@ def _edge_radius(scope: Scope, thinnest: float) -> Tensor:
 def _check_validity(scope: Scope, mode: physics.Resonance, overhang: float) -> None:
     scope.warn_if(
         pt.exp(-mode.decay * overhang) > _FIELD_AT_RIM,
-        "The field in the gap reaches the flange's edge, where the model closes it and the fixture radiates. "
+        "The field in the gap reaches the flange's edge, where the model closes it and the fixture radiates.",
+        "field-at-edge",
         "Use a thinner sheet or a lower mode.",
     )
     scope.require(mode.purity - 0.5)
-    scope.warn_if(mode.purity < 0.95, "The mode mixes with a TE02n mode close by. Check that the right one was read.")
+    scope.warn_if(
+        mode.purity < 0.95,
+        "The mode mixes with a TE02n mode close by.",
+        "mixed-mode",
+        "Check that the right one was read, or use TE011.",
+    )
+
+
+def _state_assumptions(scope: Scope, loaded: Readings, eps: Tensor, mode: physics.Resonance) -> None:
+    assumptions.mode_identity(scope, loaded, "TE01", _EPS_RANGE)
+    assumptions.steady_cavity(scope, eps, mode.filling)
+    assumptions.no_loss(scope, loaded, eps, 2 * pt.max(mode.filling))
+    message = "The sheet is flat, and fills the gap between the flanges."
+    remedy = 'Check the flanges\' spacing with the sheet clamped, then write `checked = ["no-gap"]`.'
+    effect = _BOW * eps * pt.min(mode.opening / mode.filling)
+    assume(scope, Finding("assumption", "no-gap", message, remedy), effect, eps)
 
 
 def _radius_from(empty: Section) -> float:

@@ -12,24 +12,26 @@ from ....forward_models.graph import Tensor
 from ...model import Key, Readings, Scope
 from ..shared import ferrite
 from ..shared.waveguide import at_stated_values
-from .circuit import CIRCUIT_KEYS, response, stages_of
+from .circuit import CIRCUIT_KEYS, response, stages_of, state_assumptions
 from .prediction import PREDICT_KEYS, predict
 
 name = "crossed-coil"
 summary = "μ and κ, or Ms and ΔH, of a ferrite in a lumped isolator, and the isolator's performance (Shikata)"
 _READING_KEYS = {
-    "forward_loss": Key("the loss from port 1 to port 2, −20 log|S21|", "dB", "any"),
-    "reverse_loss": Key("the loss from port 2 to port 1, −20 log|S12|", "dB", "any"),
-    "forward_phase": Key("the phase of S21", "rad", "any"),
-    "reverse_phase": Key("the phase of S12", "rad", "any"),
+    "forward_loss": Key("the loss from port 1 to port 2, −20 log|S21|", "dB", "any", label="forward loss"),
+    "reverse_loss": Key("the loss from port 2 to port 1, −20 log|S12|", "dB", "any", label="reverse loss"),
+    "forward_phase": Key("the phase of S21", "rad", "any", label="forward phase"),
+    "reverse_phase": Key("the phase of S12", "rad", "any", label="reverse phase"),
 }
 keys = {
     **CIRCUIT_KEYS,
     **ferrite.FERRITE_KEYS,
     **_READING_KEYS,
     "frequency": Key("the frequency", "Hz"),
-    "field": Key("the applied bias field, negative if reversed", "A/m", "any"),
-    "predict": Key("the band over which to predict the isolator's performance", table=PREDICT_KEYS),
+    "field": Key("the applied bias field, negative if reversed", "A/m", "any", label="bias field"),
+    "predict": Key(
+        "the band over which to predict the isolator's performance", table=PREDICT_KEYS, label="predicted band"
+    ),
 }
 _DIRECTIONS = ("forward", "reverse")
 _ACTIVE = 0.1  # a negative χ″, over |μ|, beyond what the errors of a circuit's values usually explain
@@ -40,6 +42,7 @@ def bind(scope: Scope) -> None:
     readings = scope.readings if bands and not pointwise else scope.require_readings()
     _check(readings)
     axial = ferrite.axial_factor(scope)
+    state_assumptions(scope)
     if readings:
         scope.record("reading_frequency", readings.nominal("frequency"), "Hz")
     if pointwise:
@@ -55,10 +58,11 @@ def bind(scope: Scope) -> None:
         frequency, applied = readings.input("frequency"), ferrite.applied_field(scope, readings)
         _, s12, s21, _ = response(scope, readings, sample, axial, frequency, applied)
         _observe(scope, readings, s21, s12)
+        ferrite.state_assumptions(scope, sample, float(np.median(frequencies)))
         _report_tensor(scope, physics.effective_tensor(sample, frequency, applied, axial), axial, detail=True)
     if bands:
         predict(scope, bands[0], sample, axial)
-    scope.advise("Read both directions at biases on both sides of the resonance, or state what you know in [inputs].")
+    scope.advise("Read both directions at biases on both sides of the resonance, or state what you know in `[inputs]`.")
 
 
 def _observe(scope: Scope, readings: Readings, *transmissions: Complex) -> None:
@@ -95,13 +99,15 @@ def _invert(scope: Scope, readings: Readings, axial: Tensor) -> None:
     scope.require(-mu.im, physical_only=True)
     scope.warn_if(
         pt.minimum(*margins) > 0,
-        "Two passive tensors give some of these readings, and the lossier is shown. Use a line shape, with "
-        'material = "gilbert", to choose between them.',
+        "Two passive tensors give some of these readings, and the lossier is shown.",
+        "two-tensors",
+        'Choose between them by a line shape, with `material = "gilbert"`.',
     )
     if np.any(at_stated_values(scope, pt.maximum(*margins) / mu.abs_squared() ** 0.5) < -_ACTIVE):
         scope.warn(
-            "Some readings need a ferrite that amplifies one sense of rotation. Check the circuit's values, the "
-            "signs of the phases and their reference planes."
+            "Some readings need a ferrite that amplifies one sense of rotation.",
+            "active-ferrite",
+            "Check the circuit's values, the signs of the phases and their reference planes.",
         )
     _report_tensor(scope, (mu, kappa), axial, detail=False)
 

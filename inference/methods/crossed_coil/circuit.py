@@ -4,24 +4,33 @@ from ....forward_models import crossed_coil as physics
 from ....forward_models.ferrite import Ferrite
 from ....forward_models.graph import Tensor
 from ...model import Key, Readings, Scope, Section
+from ...model.findings import Finding
 from ..shared import ferrite
+from ..shared.checked import assume
 
 _STAGE_KEYS = {
-    "shunt_inductance": Key("L₁, the coil across the line, without the ferrite", "H"),
-    "series_inductance": Key("L₂, the coil in series with the line, without the ferrite", "H"),
-    "shunt_capacitance": Key("C₁, in parallel with L₁", "F", "nonnegative"),
-    "series_capacitance": Key("C₂, in series with L₂", "F"),
-    "filling_factor": Key("the share of the coils' magnetic energy in the sample's volume"),
-    "coil_q": Key("the Q of either coil without the ferrite"),
+    "shunt_inductance": Key("L₁, the coil across the line, without the ferrite", "H", label="shunt coil L₁"),
+    "series_inductance": Key("L₂, the coil in series with the line, without the ferrite", "H", label="series coil L₂"),
+    "shunt_capacitance": Key("C₁, in parallel with L₁", "F", "nonnegative", label="shunt capacitor C₁"),
+    "series_capacitance": Key("C₂, in series with L₂", "F", label="series capacitor C₂"),
+    "filling_factor": Key("the share of the coils' magnetic energy in the sample's volume", label="filling factor"),
+    "coil_q": Key("the Q of either coil without the ferrite", label="coils' Q"),
 }
+_BIAS_RATIO = Key("this stage's bias over the stated field", sign="any", label="bias ratio")
 CIRCUIT_KEYS = {
     **_STAGE_KEYS,
-    "reference_impedance": Key("the impedance of both lines", "ohm"),
-    "stages": Key(
-        "the stages of a tandem, from port 1",
-        table={**_STAGE_KEYS, "bias_ratio": Key("this stage's bias over the stated field", sign="any")},
-    ),
+    "reference_impedance": Key("the impedance of both lines", "ohm", label="lines' impedance"),
+    "stages": Key("the stages of a tandem, from port 1", table={**_STAGE_KEYS, "bias_ratio": _BIAS_RATIO}),
 }
+
+
+def state_assumptions(scope: Scope) -> None:
+    message = "The isolator is the circuit in the manual, with ideal capacitors and no stray coupling."
+    remedy = 'Compare it with a sweep at a strong bias, then write `checked = ["ideal-circuit"]`.'
+    assume(scope, Finding("assumption", "ideal-circuit", message, remedy))
+    shared = all(section.has("coil_q") for section in scope.readings or [scope])
+    if not shared and not all(section.has("coil_q") for section in scope.tables("stages") or [scope]):
+        scope.assume("The coils are lossless.", "lossless-coils", "Give `coil_q`.")
 
 
 def stages_of(scope: Scope, shared: Readings | Section) -> list[physics.Stage]:

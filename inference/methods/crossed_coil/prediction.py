@@ -10,11 +10,11 @@ from ...model import Key, Scope, Section
 from .circuit import response
 
 PREDICT_KEYS = {
-    "from": Key("the band's lowest frequency", "Hz"),
-    "to": Key("the band's highest frequency", "Hz"),
+    "from": Key("the band's lowest frequency", "Hz", label="lowest frequency"),
+    "to": Key("the band's highest frequency", "Hz", label="highest frequency"),
     "points": Key("the number of frequencies"),
     "field": Key("the bias field", "A/m", "any"),
-    "merit": Key("the figure of merit that defines the bandwidth"),
+    "merit": Key("the figure of merit that defines the bandwidth", label="least figure of merit"),
 }
 _FEWEST_POINTS, _FEWEST_STEPS_ABOVE = 5, 4
 _REACH = 1.1
@@ -30,9 +30,10 @@ def predict(scope: Scope, band: Section, sample: Ferrite, axial: Tensor) -> None
     if scope.readings:
         read = scope.readings.nominal("frequency")
         if low < read.min() / _REACH or high > read.max() * _REACH:
-            scope.warn(
-                "The predicted band reaches over 10 % beyond the readings' frequencies, so it rests on the chosen "
-                "law of damping and on an ideal circuit, neither of which they test. Add readings near its ends."
+            scope.assume(
+                "The law of damping and the circuit hold over the predicted band, well beyond the readings.",
+                "extrapolated-band",
+                "Add readings within 10 % of the band's ends.",
             )
     frequency, step = np.linspace(low, high, count, retstep=True)
     scope.record("band_frequency", frequency, "Hz", dim="band")
@@ -51,10 +52,19 @@ def predict(scope: Scope, band: Section, sample: Ferrite, axial: Tensor) -> None
     scope.report("bandwidth", width, "Hz", display_unit=band.quantity("from").stated_unit, local=True)
     scope.warn_if(
         pt.maximum(merit[0], merit[-1]) > level,
-        "The figure of merit is still reached at an end of the predicted band, which cuts the bandwidth. Widen it.",
+        "The figure of merit is still reached at an end of the predicted band, which cuts the bandwidth.",
+        "band-too-narrow",
+        "Widen the band in `predict`.",
     )
-    scope.warn_if(pt.eq(width, 0), "The isolator may not reach the figure of merit anywhere in the predicted band.")
+    scope.warn_if(
+        pt.eq(width, 0),
+        "The isolator may not reach the figure of merit anywhere in the predicted band.",
+        "merit-not-reached",
+        "Change the `field` in `predict`, or lower its `merit`.",
+    )
     scope.warn_if(
         (width > 0) & (width < _FEWEST_STEPS_ABOVE * step),
-        "The bandwidth may span only a few of the predicted points, so it is coarse. Narrow the band, or add points.",
+        "The bandwidth may span only a few of the predicted points, so it is coarse.",
+        "band-too-coarse",
+        "Narrow the band in `predict`, or raise its `points`.",
     )

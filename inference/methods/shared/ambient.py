@@ -5,10 +5,10 @@ from ...model.keys import Key
 from ...model.section import Readings, Section, stack
 
 AMBIENT_KEYS = {
-    "eps_air": Key("the permittivity of the air in the cavity"),
-    "expansion": Key("the cavity's linear expansion coefficient", "1/K", "any"),
-    "sample_expansion": Key("the sample's linear expansion coefficient", "1/K", "any"),
-    "size_temperature": Key("the temperature at which the sizes were measured", "K"),
+    "eps_air": Key("the permittivity of the air in the cavity", label="air's permittivity"),
+    "expansion": Key("the cavity's linear expansion coefficient", "1/K", "any", label="cavity's expansion"),
+    "sample_expansion": Key("the sample's linear expansion coefficient", "1/K", "any", label="sample's expansion"),
+    "size_temperature": Key("the temperature at which the sizes were measured", "K", label="sizes' temperature"),
 }
 _STANDARD_TEMPERATURE = 293.15
 _LARGEST_STRAIN = 0.1
@@ -20,7 +20,9 @@ def growth(readings: Readings, key: str = "expansion") -> Tensor:
     temperatures = {reading.quantity("temperature").value for reading in readings if reading.has("temperature")}
     if key == "expansion" and len(temperatures) > 1 and not any(reading.has(key) for reading in readings):
         readings[0].source.sections[0].warn(
-            "The readings differ in temperature, but the cavity's size is taken as fixed. Give its expansion."
+            "The readings differ in temperature, but the cavity's size is taken as fixed.",
+            "no-expansion",
+            'Give `expansion`, such as "17 ppm/K" for copper.',
         )
     return stack([_growth(reading, key) for reading in readings])
 
@@ -31,7 +33,11 @@ def air(readings: Readings) -> Tensor:
         if reading.nominal("eps_air", 1.0) < 1:
             raise reading.error("eps_air", "no gas has ε below 1. Room air has about 1.0006.")
     if any(reading.nominal("eps_air", 1.0) > _DAMPEST_AIR for reading in readings):
-        readings[0].source.sections[0].warn("eps_air is above that of any room air, which has about 1.0006.")
+        readings[0].source.sections[0].warn(
+            "The air's permittivity is above that of any room air.",
+            "dense-air",
+            "Check `eps_air`, which is about 1.0006 indoors.",
+        )
     return readings.input("eps_air", 1.0)
 
 

@@ -10,31 +10,41 @@ from ....forward_models import ferrite as physics
 from ....forward_models.complex_pair import Complex
 from ....forward_models.ferrite import Ferrite
 from ....forward_models.graph import Tensor, as_float
+from ...model.findings import Finding
 from ...model.keys import Key
 from ...model.scope import Scope
 from ...model.section import Readings, Section
+from .checked import CHECKED_KEYS, assume
 
 _FIXED_FACTORS = {"sphere": physics.SPHERE, "film": physics.FILM, "needle": physics.LONG_ROD}
 FIELD_KEYS = {
-    "field_scale": Key("the true bias field over the stated one"),
-    "anisotropy_field": Key("the anisotropy field along the bias", "A/m", "any"),
+    "field_scale": Key("the true bias field over the stated one", label="field's calibration"),
+    "anisotropy_field": Key("the anisotropy field along the bias", "A/m", "any", label="anisotropy field"),
 }
 FERRITE_KEYS = {
     **FIELD_KEYS,
+    **CHECKED_KEYS,
     "material": Key("the model of the ferrite", choices=("gilbert", "relaxation", "pointwise")),
     "shape": Key("the sample's shape", choices=(*_FIXED_FACTORS, "disc", "rod", "spheroid")),
-    "sample_diameter": Key("the sample's size across the bias", "m"),
-    "sample_length": Key("the sample's size along the bias, which is a disc's thickness", "m"),
-    "demagnetising_factor": Key("the demagnetising factor along the bias", sign="nonnegative"),
-    "saturation": Key("Ms, or 4πMs in gauss, if it is known", "A/m"),
+    "sample_diameter": Key("the sample's size across the bias", "m", label="sample's diameter"),
+    "sample_length": Key("the sample's size along the bias, which is a disc's thickness", "m", label="sample's length"),
+    "demagnetising_factor": Key(
+        "the demagnetising factor along the bias", sign="nonnegative", label="demagnetising factor"
+    ),
+    "saturation": Key("Ms, or 4πMs in gauss, if it is known", "A/m", label="saturation magnetisation"),
     "g_factor": Key("the g factor, if it is known"),
-    "linewidth": Key("ΔH, the full width at half maximum, if it is known", "A/m"),
-    "damping": Key("Gilbert's damping, if it is known"),
-    "reference_frequency": Key("the frequency at which ΔH and the damping are quoted", "Hz"),
+    "linewidth": Key("ΔH, the full width at half maximum, if it is known", "A/m", label="linewidth"),
+    "damping": Key("Gilbert's damping, if it is known", label="damping"),
+    "reference_frequency": Key(
+        "the frequency at which ΔH and the damping are quoted", "Hz", label="reference frequency"
+    ),
 }
 G_RANGE = (1.0, 4.0)
 # Both span six decades, so that neither law of damping gains evidence from its prior.
 _DAMPING_RANGE, _LINEWIDTH_RANGE = (1e-5, 10.0), (1.0, 1e6)
+_GAUSSMETER = 0.005
+_ANISOTROPY = 3e3  # A/m; about YIG's K₁/μ₀Ms, and what pores or a wall nearby can add
+_NARROW_LINE = 400.0  # A/m; below about 5 Oe, a few milliwatts in a cavity can excite spin waves
 
 
 def is_pointwise(scope: Scope) -> bool:
@@ -53,9 +63,10 @@ def axial_factor(scope: Scope, default_shape: str | None = None) -> Tensor:
     aspect = scope.input("sample_length") / scope.input("sample_diameter")
     if shape == "spheroid":
         return physics.spheroid_factor(aspect)
-    scope.warn(
-        f"The field inside a {shape} is not uniform. Its volume average is used, which leaves the spread in ΔH and "
-        "may bias Ms. To allow for that, give demagnetising_factor with an uncertainty."
+    scope.assume(
+        f"The field inside the {shape} is uniform. Its real spread widens ΔH, and may bias Ms.",
+        "uniform-field",
+        "Give `demagnetising_factor` with an uncertainty that covers the spread, or use a sphere.",
     )
     return physics.cylinder_factor(aspect)
 
@@ -119,11 +130,35 @@ def saturated_ferrite(scope: Scope, frequencies: Iterable[float], unit: str) -> 
     return Ferrite(saturation, g_factor, gilbert, fixed, anisotropy_field(scope, unit))
 
 
+def state_assumptions(scope: Scope, ferrite: Ferrite, frequency: float) -> None:
+    """What a line shape that is fitted to the readings takes for granted."""
+    field = physics.larmor_field(frequency, ferrite.g_factor)
+    moved = [(ferrite.g_factor, ferrite.g_factor / field), (ferrite.saturation, 1.0)]  # and how much, by one A/m
+    if not any(reading.has("field_scale") for reading in scope.readings):
+        remedy = 'Give the gaussmeter\'s calibration, as in `field_scale = "1 ± 0.5 %"`.'
+        for result, _ in moved:
+            assume(
+                scope,
+                Finding("assumption", "exact-field", "The fields are exact.", remedy),
+                _GAUSSMETER * result,
+                result,
+            )
+    if not scope.has("anisotropy_field") and "anisotropy_field" not in scope.measurement.unknowns:
+        message, remedy = "The sample has no anisotropy field.", "Give `anisotropy_field`, which may be 0."
+        for result, slope in moved:
+            assume(scope, Finding("assumption", "no-anisotropy", message, remedy), _ANISOTROPY * slope, result)
+    width = as_float(ferrite.linewidth(frequency))
+    message = "The power is too low to widen this narrow line."
+    remedy = 'Repeat at a tenth of the power; if nothing changes, write `checked = ["low-power"]`.'
+    assume(scope, Finding("assumption", "low-power", message, remedy), width * (width < _NARROW_LINE), width)
+
+
 def warn_if_unsaturated(scope: Scope, ferrite: Ferrite, applied: Tensor, axial: Tensor) -> None:
     scope.warn_if(
         ferrite.internal_field(abs(applied), axial) < 0,
-        "A bias field is too weak to saturate the sample, and the line shape does not hold there. Drop the lowest "
-        "fields: the bias must exceed the demagnetising factor times Ms.",
+        "A bias field is too weak to saturate the sample, and the line shape does not hold there.",
+        "unsaturated",
+        "Drop the lowest fields: the bias must exceed the demagnetising factor times Ms.",
     )
 
 

@@ -15,9 +15,10 @@ from ...model.scope import Scope
 from ...model.section import Readings, Section
 from . import material
 from .ambient import AMBIENT_KEYS
+from .checked import CHECKED_KEYS
 from .q_readings import Q_KEYS
 
-FIXTURE_KEYS = {"frequency": Key("the resonant frequency", "Hz"), **Q_KEYS, **AMBIENT_KEYS}
+FIXTURE_KEYS = {"frequency": Key("the resonant frequency", "Hz"), **Q_KEYS, **AMBIENT_KEYS, **CHECKED_KEYS}
 SAMPLE_PHRASES = {"": "with the sample", "loaded": "with the sample", "empty": "empty cavity"}
 SAMPLE_KEYS = {
     "sample": Key("whether the sample is in the cavity", choices=("loaded", "empty"), phrases=SAMPLE_PHRASES)
@@ -83,14 +84,27 @@ def check_walls(scope: Scope, readings: Readings, frequency: Tensor, skin_depth:
     if all(reading.nominal("temperature", _COLD) >= _COLD for reading in readings):
         scope.warn_if(
             skin_depth < guides.skin_depth(frequency, _BEST_METAL),
-            "The walls' conductivity may exceed silver's, which would put the loss tangent wrong too. Check it, the "
-            "Qs, the sizes and the mode; or give the temperature, if the fixture is cold.",
+            "The walls' conductivity may exceed silver's, which would put the loss tangent wrong too.",
+            "walls-too-good",
+            "Check it, the Qs, the sizes and the mode; or give `temperature`, if the fixture is cold.",
         )
 
 
-def assumed(scope: Scope, name: str, value: float, u: float, unit: str = "", distribution: str = "normal") -> Tensor:
-    """An uncertain input that the method itself supplies, so that it has a line in the budget."""
-    quantity = Quantity(value, u, distribution, basis="assumed", stated_unit=unit)
+def assumed(
+    scope: Scope, name: str, value: float, u: float, unit: str = "", distribution: str = "normal", label: str = ""
+) -> Tensor:
+    """A guess at something in the user's fixture that the file does not state. It is marked as assumed."""
+    return _supplied(scope, name, Quantity(value, u, distribution, basis="assumed", stated_unit=unit), unit, label)
+
+
+def model_error(scope: Scope, name: str, u: float, label: str) -> Tensor:
+    """The error of one of our own approximations, evaluated against an exact solution. It has a line in budgets."""
+    return _supplied(scope, name, Quantity(0.0, u, basis="B"), "", label)
+
+
+def _supplied(scope: Scope, name: str, quantity: Quantity, unit: str, label: str) -> Tensor:
+    if label:
+        scope.assembly.names.keys[scope.source.prefix + name] = label
     return scope.assembly.input(scope.source.prefix + name, name, quantity, unit)
 
 

@@ -48,6 +48,13 @@ def permeability(
     return response
 
 
+def warn_if_lossy(scope: Scope, tangent: Tensor, limit: float, remedy: str) -> None:
+    """For a model in which losses enter to first order."""
+    scope.warn_if(
+        tangent > limit, "The loss tangent may be too large for this low-loss model.", "loss-too-high", remedy
+    )
+
+
 def _response(
     scope: Scope,
     symbol: str,

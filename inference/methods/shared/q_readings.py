@@ -4,6 +4,7 @@ import numpy as np
 
 from ....forward_models import coupled_cavity as physics
 from ....forward_models.graph import Tensor
+from ...model.findings import Finding
 from ...model.keys import Key
 from ...model.scope import Scope
 from ...model.section import Readings, Section, stack
@@ -11,22 +12,35 @@ from ...model.section import Readings, Section, stack
 PORT_KEYS = {
     "q_unloaded": Key("the unloaded Q"),
     "q_loaded": Key("the loaded Q"),
-    "transmission": Key("the transmission |S21|", "dB", "any"),
-    "reflection": Key("the reflection |S11|", "dB", "any"),
-    "vswr": Key("the voltage standing wave ratio"),
+    "transmission": Key("the transmission |S21|", "dB", "any", label="transmission"),
+    "reflection": Key("the reflection |S11|", "dB", "any", label="reflection"),
+    "vswr": Key("the voltage standing wave ratio", label="VSWR"),
     "coupled": Key(
-        "the input's side of critical coupling, which a magnitude cannot tell", choices=("under", "over", "critical")
+        "the input's side of critical coupling, which a magnitude cannot tell",
+        choices=("under", "over", "critical"),
+        label="side of critical coupling",
+        phrases={"under": "undercoupled", "over": "overcoupled", "critical": "critically coupled"},
+    ),
+    "symmetry": Key(
+        "whether the ports are coupled alike",
+        choices=("equal", "unequal"),
+        label="ports' symmetry",
+        phrases={"equal": "equal ports", "unequal": "unequal ports"},
     ),
 }
 Q_KEYS = {
     **PORT_KEYS,
-    "coupling": Key("the input port's coupling coefficient, Q_unloaded/Q_external", sign="nonnegative"),
-    "coupling_out": Key("the output port's coupling coefficient", sign="nonnegative"),
+    "coupling": Key(
+        "the input port's coupling coefficient, Q_unloaded/Q_external", sign="nonnegative", label="input's coupling"
+    ),
+    "coupling_out": Key("the output port's coupling coefficient", sign="nonnegative", label="output's coupling"),
 }
-_WEAK = 0.1  # |S21| below which ports that differ 2:1 bias the unloaded Q by under 0.7 %
-EQUAL_PORTS = (
-    "Transmission alone cannot tell the two ports apart, so they are taken as equal. If they are not, the unloaded Q "
-    "is higher. Add the input's vswr or reflection."
+# However weak the transmission, one port may be strong: a probe can be pulled out far.
+EQUAL_PORTS = Finding(
+    "assumption",
+    "equal-ports",
+    "The two ports are equally coupled.",
+    'If they are not, the unloaded Q is higher: add `vswr` or `reflection`, or else write `symmetry = "equal"`.',
 )
 
 
@@ -70,8 +84,11 @@ def _loaded_over_unloaded(scope: Scope, reading: Section) -> Tensor:
     if not 0 < nominal < 1:
         problem = f"no passive cavity has this {' and '.join(stated)} at resonance."
         raise reading.error(stated[0], f"{problem} Check the signs, and whether it is over- or undercoupled.")
-    if stated == ["transmission"] and side == "under" and 1 - nominal > _WEAK:
-        scope.warn(EQUAL_PORTS)
+    if stated == ["transmission"] and side == "under":
+        if not reading.has("symmetry"):
+            scope.tell(EQUAL_PORTS)
+        elif reading.choice("symmetry") == "unequal":
+            raise reading.error("symmetry", "transmission alone cannot part unequal ports. Add vswr or reflection.")
     return _wall_share({key: reading.input(key) for key in stated}, side)
 
 

@@ -18,11 +18,13 @@ keys = {
     **FIXTURE_KEYS,
     **ferrite.FERRITE_KEYS,
     "q_empty": Key("the empty cavity's unloaded Q"),
-    "leakage": Key("the fraction of the power in the opposite sense", sign="nonnegative"),
-    "field": Key("the applied bias field", "A/m", "nonnegative"),
-    "sense": Key("the rotation about the bias", choices=("positive", "negative")),
-    "shift": Key("the frequency with the sample less that without", "Hz", "any"),
-    "frequency": Key("the frequency with the sample", "Hz"),
+    "leakage": Key(
+        "the fraction of the power in the opposite sense", sign="nonnegative", label="leakage between the senses"
+    ),
+    "field": Key("the applied bias field", "A/m", "nonnegative", label="bias field"),
+    "sense": Key("the rotation about the bias", choices=("positive", "negative"), label="sense"),
+    "shift": Key("the frequency with the sample less that without", "Hz", "any", label="frequency shift"),
+    "frequency": Key("the frequency with the sample", "Hz", label="resonant frequency"),
     **Q_KEYS,
 }
 _SMALL_PULL = 0.01  # first-order perturbation errs by about the relative shift
@@ -36,6 +38,7 @@ def bind(scope: Scope) -> None:
     axial = ferrite.axial_factor(scope, "sphere")
     frequency, stated_frequency, filling = frequency_and_filling(scope, readings)
     q_empty = readings.input("q_empty")
+    _state_assumptions(scope, readings)
     if ferrite.is_pointwise(scope):
         seen, unmixed = perturbations(scope, readings, sense, stated_frequency)
         pull, chi_eff = physics.perturbed(q_empty, seen), unmixed / filling
@@ -46,10 +49,13 @@ def bind(scope: Scope) -> None:
         pull = physics.pulled(sample, frequency, q_empty, filling, applied, positive_share, axial)
         chi_eff = sample.susceptibility(frequency, sample.kittel_field(applied, axial), sense)
         ferrite.warn_if_unsaturated(scope, sample, applied, axial)
+        ferrite.state_assumptions(scope, sample, float(np.median(stated_frequency)))
         scope.warn_if(
             physics.splitting(sample, frequency, q_empty, filling * positive_share) > 1,
             "The line is so narrow that it splits the cavity's resonance in two. The model follows the peak nearer "
-            "the empty frequency; drop readings that show two peaks, or use a smaller sample.",
+            "the empty frequency.",
+            "split-resonance",
+            "Drop readings that show two peaks, or use a smaller sample.",
         )
         scope.advise("Read the positive sense at fields on both sides of the resonance, with both shift and Q.")
     _observe(scope, readings, frequency, pull)
@@ -65,8 +71,17 @@ def _observe(scope: Scope, readings: Readings, frequency: Tensor, pull: Complex)
     scope.warn_if(
         pull.abs_squared() > _SMALL_PULL**2,
         "The resonance moves or widens by over 1 %, so perturbation theory errs by about as much, which the "
-        "intervals leave out. Use a smaller sample.",
+        "intervals leave out.",
+        "sample-too-large",
+        "Use a smaller sample.",
     )
+
+
+def _state_assumptions(scope: Scope, readings: Readings) -> None:
+    if not any(reading.has("leakage") for reading in readings):
+        scope.assume("The field turns in one sense alone.", "no-leakage", "Give `leakage`, which may be 0.")
+    if not any(map(scope.has, ("shape", "demagnetising_factor"))) and not readings[0].has("sphere_radius"):
+        scope.assume("The sample is a sphere.", "sphere-shape", "Give its `shape`.")
 
 
 def _check(readings: Readings, pointwise: bool) -> None:

@@ -7,17 +7,21 @@ import numpy as np
 from ....forward_models import three_phase_coax as physics
 from ....forward_models.graph import Array, Tensor, evaluate
 from ...model import Key, Readings, Scope
+from ...model.findings import Finding
 from ...model.section import stack
+from ..shared.checked import assume
 from ..shared.waveguide import at_stated_values
 
 FIXTURE_KEYS = {
-    "filling_factor": Key("the calibrated relative shift per unit of χ_eff"),
+    "filling_factor": Key("the calibrated relative shift per unit of χ_eff", label="filling factor"),
     "frequency_empty": Key("the empty cavity's frequency", "Hz"),
-    "end_capacitance": Key("the rotating modes' capacitance at the open end", "F", "nonnegative"),
-    "shield_radius": Key("the shield's inner radius (or a calibrated filling_factor)", "m"),
+    "end_capacitance": Key(
+        "the rotating modes' capacitance at the open end", "F", "nonnegative", label="end capacitance"
+    ),
+    "shield_radius": Key("the shield's inner radius (or a calibrated filling_factor)", "m", label="shield's radius"),
     "rod_length": Key("the rods' length", "m"),
-    "rod_radius": Key("each rod's radius", "m"),
-    "rod_offset": Key("the distance from the shield's axis to a rod's", "m"),
+    "rod_radius": Key("each rod's radius", "m", label="rods' radius"),
+    "rod_offset": Key("the distance from the shield's axis to a rod's", "m", label="rods' offset"),
     "sphere_radius": Key("the sample's radius", "m"),
     "sample_volume": Key("the sample's volume", "m^3"),
 }
@@ -42,8 +46,15 @@ def frequency_and_filling(scope: Scope, readings: Readings) -> tuple[Tensor, Arr
         capacitance = physics.end_capacitance(line.impedance, length[0], frequency[0])
         scope.report("end_capacitance", capacitance, "F", display_unit="pF", detail=True, local=True)
         if np.any(np.tan(evaluate(physics.electrical_length(stated, readings.nominal("rod_length")))) < 0):
-            scope.warn("Rods of this length need a negative end capacitance. Check rod_length and frequency_empty.")
+            scope.warn(
+                "Rods of this length need a negative end capacitance.",
+                "rods-too-long",
+                "Check `rod_length` and `frequency_empty`.",
+            )
     filling = physics.filling_factor(line, shield, length, frequency, _volume(scope, readings))
+    message = "The filling factor follows from the sizes alone: the short, the support and the probes do not change it."
+    remedy = "Calibrate `filling_factor` on a sample whose Ms is known."
+    assume(scope, Finding("assumption", "computed-filling", message, remedy))
     scope.report("filling_factor", filling[0], detail=True, local=True)
     scope.report("impedance", line.impedance, "ohm", detail=True, local=True)
     scope.report("zero_phase_impedance", line.zero_phase_impedance, "ohm", detail=True, local=True)
