@@ -40,3 +40,12 @@ def shares(result, name):
 
 def warned(result, words):
     return any(words in warning for warning in result.warnings)
+
+
+def assumed(result):
+    """The codes of what the method takes for granted."""
+    return {finding.code for finding in result.findings if finding.level == "assumption"} - {"assumed-uncertainties"}
+
+
+def remedies(result):
+    return " ".join(finding.remedy or "" for finding in result.findings if finding.level == "warning")

@@ -25,7 +25,7 @@ CIRCUIT_KEYS = {
 
 
 def state_assumptions(scope: Scope) -> None:
-    message = "The isolator is the circuit in the manual, with ideal capacitors and no stray coupling."
+    message = "The isolator is the manual's circuit, with no stray coupling."
     remedy = 'Compare it with a sweep at a strong bias, then write `checked = ["ideal-circuit"]`.'
     assume(scope, Finding("assumption", "ideal-circuit", message, remedy))
     shared = all(section.has("coil_q") for section in scope.readings or [scope])

@@ -13,7 +13,7 @@ PREDICT_KEYS = {
     "from": Key("the band's lowest frequency", "Hz", label="lowest frequency"),
     "to": Key("the band's highest frequency", "Hz", label="highest frequency"),
     "points": Key("the number of frequencies"),
-    "field": Key("the bias field", "A/m", "any"),
+    "field": Key("the bias field", "A/m", "any", label="prediction's bias field"),
     "merit": Key("the figure of merit that defines the bandwidth", label="least figure of merit"),
 }
 _FEWEST_POINTS, _FEWEST_STEPS_ABOVE = 5, 4
@@ -37,6 +37,9 @@ def predict(scope: Scope, band: Section, sample: Ferrite, axial: Tensor) -> None
             )
     frequency, step = np.linspace(low, high, count, retstep=True)
     scope.record("band_frequency", frequency, "Hz", dim="band")
+    names, prefix = scope.assembly.names, scope.source.prefix
+    names.readings.update({f"{prefix}band[{n}]": f"{value / 1e6:g} MHz" for n, value in enumerate(frequency, 1)})
+    names.keys.update({f"{prefix}predict.{key}": spec.noun for key, spec in PREDICT_KEYS.items()})
     applied = (scope if scope.has("field") and not band.has("field") else band).input("field")
     _, s12, s21, _ = response(scope, scope, sample, axial, as_float(frequency), applied * scope.input("field_scale", 1))
     forward, reverse = physics.loss_in_decibels(s21), physics.loss_in_decibels(s12)
@@ -48,6 +51,7 @@ def predict(scope: Scope, band: Section, sample: Ferrite, axial: Tensor) -> None
     ]:
         scope.report(name, curve[count // 2], unit, local=True)
         scope.report(f"{name}_curve", curve, unit, dim="band", detail=True)
+        names.elements[f"{prefix}{name}_curve"] = f"{prefix}band"
     width = physics.width_above(pt.log(merit), pt.log(level), step)  # the logarithm is the straighter
     scope.report("bandwidth", width, "Hz", display_unit=band.quantity("from").stated_unit, local=True)
     scope.warn_if(

@@ -139,7 +139,7 @@ def state_assumptions(scope: Scope, ferrite: Ferrite, frequency: float) -> None:
         for result, _ in moved:
             assume(
                 scope,
-                Finding("assumption", "exact-field", "The fields are exact.", remedy),
+                Finding("assumption", "exact-field", "The gaussmeter is exact.", remedy),
                 _GAUSSMETER * result,
                 result,
             )

@@ -94,7 +94,8 @@ def assumed(
     scope: Scope, name: str, value: float, u: float, unit: str = "", distribution: str = "normal", label: str = ""
 ) -> Tensor:
     """A guess at something in the user's fixture that the file does not state. It is marked as assumed."""
-    return _supplied(scope, name, Quantity(value, u, distribution, basis="assumed", stated_unit=unit), unit, label)
+    quantity = Quantity(value, u, distribution, basis="assumed", stated_unit="µm" if unit == "m" else unit)
+    return _supplied(scope, name, quantity, unit, label)
 
 
 def model_error(scope: Scope, name: str, u: float, label: str) -> Tensor:

@@ -52,7 +52,7 @@ def frequency_and_filling(scope: Scope, readings: Readings) -> tuple[Tensor, Arr
                 "Check `rod_length` and `frequency_empty`.",
             )
     filling = physics.filling_factor(line, shield, length, frequency, _volume(scope, readings))
-    message = "The filling factor follows from the sizes alone: the short, the support and the probes do not change it."
+    message = "The short, the support and the probes do not change the computed filling factor."
     remedy = "Calibrate `filling_factor` on a sample whose Ms is known."
     assume(scope, Finding("assumption", "computed-filling", message, remedy))
     scope.report("filling_factor", filling[0], detail=True, local=True)

@@ -1,4 +1,5 @@
 import pytest
+from fixture_files import remedies
 
 from cavitybayes.datasets import InputError, load, loads, template
 from cavitybayes.inference import infer, simulate
@@ -18,7 +19,7 @@ def test_nicd_measures_mu_well_and_eps_barely_and_says_why():
         assert result.signed[name].sd == pytest.approx(sd, rel=0.1)
     (warning,) = result.warnings
     assert "ε is barely measured" in warning
-    assert "open position" in warning
+    assert "open position" in remedies(result)
     (thinner,) = (row for row in result.budget["eps_real"] if row.input == "readings[1].thickness")
     assert abs(thinner.sensitivity) * 2e-6 == pytest.approx(3, abs=0.3)
 
@@ -73,12 +74,12 @@ def test_intervals_cover():
 def test_one_arrangement_cannot_fix_both_constants():
     result = infer(TEMPLATE.replace(readings=TEMPLATE.readings[:1]), engine="importance", draws=400)
     assert not result.signed["eps_real"].determined
-    assert any("open position" in warning for warning in result.warnings)
+    assert "open position" in remedies(result)
 
 
 @pytest.mark.parametrize(
     ("truth", "phrase"),
-    [({"eps_imag": 0.001, "mu_imag": 0.001}, "use layered-cavity"), ({"mu_imag": 1.5}, "where the cavity is probed")],
+    [({"eps_imag": 0.001, "mu_imag": 0.001}, "walls lose more"), ({"mu_imag": 1.5}, "where the cavity is probed")],
 )
 def test_widths_outside_the_models_range_are_flagged(truth, phrase):
     readings = [{"position": place, **PLUNGER} for place in ("short", "open")]

@@ -1,5 +1,5 @@
 import pytest
-from fixture_files import assert_recovers, assert_refused, edited, quickly, shares, warned
+from fixture_files import assert_recovers, assert_refused, edited, quickly, remedies, shares, warned
 
 from cavitybayes.datasets import Measurement, load
 from cavitybayes.forward_models import evaluate, guides, layered_cavity, tm010_rod
@@ -54,7 +54,7 @@ def test_the_templates_reference_fits_its_cavity_and_a_wrong_one_is_flagged():
     result = quickly(edited(METHOD, *uncommented))
     assert_recovers(result, eps_real=3.8, field_factor=1.0)
     assert not result.warnings
-    assert warned(quickly(edited(METHOD, *uncommented, ("0.400", "0.300"))), "Check the reference's size")
+    assert "reference's size" in remedies(quickly(edited(METHOD, *uncommented, ("0.400", "0.300"))))
 
 
 def test_magnetic_sheet_agrees_with_the_exact_model():
@@ -77,10 +77,41 @@ def test_magnetic_sheet_agrees_with_the_exact_model():
     assert result.quantities["mu_real"].sd < 0.005
 
 
+def two_modes():
+    """A sheet at the centre of one cavity in TE103 and TE105, from the exact model."""
+    guide, length, thickness = guides.rectangle(22.86e-3, 10.16e-3), 0.11, 2e-5
+    sheet = [layered_cavity.Layer((length - thickness) / 2), layered_cavity.Layer(thickness, 3.0, 1.0, 0.01)]
+    readings = []
+    for n in (3, 5):
+        for sample, layers in [("empty", [layered_cavity.Layer(0.0)]), ("loaded", sheet)]:
+            frequency = layered_cavity.resonant_frequency(guide, length, n, layers)
+            loss = layered_cavity.partition(guide, frequency, length, layers).inverse_q(layers, 1e-6)
+            read = {"frequency": f"{evaluate(frequency)} ± 1000 Hz", "q_unloaded": f"{1 / evaluate(loss)} ± 0.1 %"}
+            readings.append({"sample": sample, "half_waves": n, **read})
+    sizes = {"width": "22.86 mm", "height": "10.16 mm", "length": "110 mm", "thickness": "0.02 mm"}
+    return Measurement(method=METHOD, inputs=sizes, readings=readings)
+
+
+def test_each_reading_may_have_its_own_mode():
+    measurement = two_modes()
+    result = quickly(measurement)
+    assert_recovers(result, within=1.5, eps_real=3.0, tan_delta_e=0.01)
+    assert result.quantities["eps_real"].sd < 0.005 and not result.warnings
+    assert result.quantities["frequency_empty_3"].median == pytest.approx(7727e6, rel=1e-3)
+    assert result.quantities["q_empty_3"].median < 0.9 * result.quantities["q_empty_5"].median
+    assert_refused(measurement.replace(readings=measurement.readings[1:]), "each mode needs its own empty reading")
+
+
+def test_the_models_own_errors_are_not_assumed_uncertainties():
+    result = quickly(load("tm010-rod-perturbation"))
+    row = result.budget["eps_real"][0]
+    assert (result.assumed, row.basis, result.names.of(row.input)) == ([], "B", "first-order approximation")
+
+
 def test_a_sphere_cannot_measure_a_high_permittivity():
     design = edited(METHOD, ("rod_radius.*", 'sphere_radius = "1.00(1) mm"'))
     assert_recovers(quickly(simulate(design, noise=False)), within=0.3, eps_real=3.8)
-    assert warned(infer(simulate(design, {"eps_real": 150}, noise=False), engine="importance"), "shields itself")
+    assert "shields itself" in remedies(infer(simulate(design, {"eps_real": 150}, noise=False), engine="importance"))
 
 
 def test_round_trip():

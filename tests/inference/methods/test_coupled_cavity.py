@@ -1,4 +1,5 @@
 import pytest
+from fixture_files import assumed, remedies
 
 from cavitybayes.datasets import InputError, Measurement, load, loads, template
 from cavitybayes.inference import infer, simulate
@@ -27,7 +28,7 @@ def test_a_vswr_curve_gives_both_couplings_until_told_which():
     assert [branch.probability for branch in result.branches] == pytest.approx([0.5, 0.5], abs=0.05)
     found = sorted(branch.quantities["q_unloaded"].median for branch in result.branches)
     assert found == pytest.approx([3000, 6000], rel=0.02)
-    assert any("coupled = 'under' or 'over'" in warning for warning in result.warnings)
+    assert '`coupled = "under"`' in remedies(result)
     chosen = infer(measurement.replace(setup={"coupled": "over"}), draws=1000)
     assert not chosen.warnings
     assert chosen.quantities["q_unloaded"].median == pytest.approx(6000, rel=0.02)
@@ -48,14 +49,15 @@ def test_transmission_alone_takes_the_ports_as_equal_and_says_so():
     reading = {"q_loaded": "5000(10)", "transmission": "-20.00(2) dB"}
     result = infer(cavity(reading), draws=1000)
     assert medians(result.quantities, "q_unloaded", "q_external_1") == pytest.approx([5000 / 0.9, 1e5], rel=1e-3)
-    assert "taken as equal" in result.warnings[0]
-    assert not infer(cavity(reading, symmetry="equal"), draws=400).warnings
+    assert {"equal-ports", "no-thru", "ideal-ports"} == assumed(result) and not result.warnings
+    settled = cavity(reading, inputs={"transmission_offset": "0 dB"}, symmetry="equal", checked=["ideal-ports"])
+    assert not assumed(infer(settled, draws=400))
 
 
 def test_without_a_q_only_ratios_are_reported():
     result = infer(cavity({"reflection": "-9.542(10) dB"}, coupled="under"), draws=400)
     assert result.quantities["coupling"].median == pytest.approx(0.5, rel=1e-3)
-    assert "q_loaded" not in result.quantities
+    assert "q_loaded" not in result.quantities and "one-port" in assumed(result)
 
 
 def test_the_template_gives_its_truth():

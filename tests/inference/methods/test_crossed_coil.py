@@ -3,6 +3,7 @@ from math import pi
 
 import numpy as np
 import pytest
+from fixture_files import assumed
 
 from cavitybayes.datasets import InputError, load
 from cavitybayes.datasets.files import dumps, loads, template
@@ -94,7 +95,6 @@ def test_opposite_biases_make_a_tandem_reciprocal():
 @pytest.mark.parametrize(
     ("band", "message"),
     [
-        ({}, "law of damping"),
         ({"from": "190 MHz", "to": "210 MHz"}, "cuts the bandwidth"),
         ({"field": "600 Oe"}, "too weak"),
     ],
@@ -102,6 +102,12 @@ def test_opposite_biases_make_a_tandem_reciprocal():
 def test_a_doubtful_prediction_warns(band, message):
     result = quick(TEMPLATE.replace(setup={**TEMPLATE.setup, "predict": {**BAND, **band}}))
     assert any(message in warning for warning in result.warnings)
+
+
+def test_what_the_file_leaves_out_is_assumed():
+    inputs = {key: value for key, value in TEMPLATE.inputs.items() if key != "coil_q"}
+    lossless = simulate(TEMPLATE.replace(inputs=inputs, setup={**TEMPLATE.setup, "predict": BAND}), noise=False)
+    assert assumed(quick(lossless)) == {"ideal-circuit", "lossless-coils", "extrapolated-band", "no-anisotropy"}
 
 
 def test_reversing_the_bias_swaps_the_simulated_readings():

@@ -2,6 +2,7 @@ from math import pi
 
 import numpy as np
 import pytest
+from fixture_files import assumed
 
 from cavitybayes.datasets import InputError, load
 from cavitybayes.datasets.files import loads, template
@@ -107,7 +108,7 @@ def test_a_disc_with_an_anisotropy_field_and_fixed_relaxation():
         readings=sweep([560, 620, 680, 740, 800], ["positive"]),
         truth={"saturation": "400 G", "linewidth": "120 Oe", "anisotropy_field": "40 Oe"},
     )
-    assert any("not uniform" in warning for warning in assert_round_trip(disc).warnings)
+    assert assumed(assert_round_trip(disc)) == {"uniform-field", "no-leakage", "exact-field"}
 
 
 def test_the_end_capacitance_can_stand_for_the_empty_frequency():

@@ -30,7 +30,7 @@ def test_expansion_of_everything_leaves_eps_unchanged(name, eps):
 
 
 def test_a_change_of_temperature_without_expansion_is_flagged():
-    assert warned(quickly(warmed(load("tm010-rod-textbook"))), "Give its expansion")
+    assert warned(quickly(warmed(load("tm010-rod-textbook"))), "size is taken as fixed")
 
 
 def test_a_rod_that_has_grown_needs_less_eps():

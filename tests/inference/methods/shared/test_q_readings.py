@@ -37,7 +37,6 @@ def test_the_couplings_uncertainty_reaches_the_result_and_its_budget():
     loss = result.signed["loss"]
     assert loss.sd / loss.median == pytest.approx((0.011513**2 + 0.001**2) ** 0.5, rel=0.04)
     assert result.budget["loss"][0].input == "readings[1].transmission"
-    assert "taken as equal" in result.warnings[0]
 
 
 def test_both_kinds_of_q_mix_and_a_readings_own_coupling_replaces_the_shared_one():
