@@ -98,7 +98,8 @@ def test_each_reading_may_have_its_own_mode():
     assert_recovers(result, within=1.5, eps_real=3.0, tan_delta_e=0.01)
     assert result.quantities["eps_real"].sd < 0.005 and not result.warnings
     assert result.quantities["frequency_empty_3"].median == pytest.approx(7727e6, rel=1e-3)
-    assert result.quantities["q_empty_3"].median < 0.9 * result.quantities["q_empty_5"].median
+    for n, empty in zip((3, 5), measurement.readings[::2], strict=True):
+        assert_recovers(result, **{f"q_empty_{n}": float(empty["q_unloaded"].split()[0])})
     assert_refused(measurement.replace(readings=measurement.readings[1:]), "each mode needs its own empty reading")
 
 

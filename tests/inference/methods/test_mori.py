@@ -3,6 +3,7 @@
 import mori
 import numpy as np
 import pytest
+from fixture_files import remedies, warned
 
 from cavitybayes.datasets import Measurement, load, loads, template
 from cavitybayes.inference import NoTrustworthyResult, infer, simulate
@@ -31,7 +32,7 @@ REFERENCE = {
 def test_examples_match_the_reference(name, original):
     result = infer(load(outside_file(f"examples/{name}.toml"))) if original else mori.result_of(name)
     assert result.ok
-    assert not result.warnings
+    assert len(result.warnings) == warned(result, "one combination") == (name == "mori-ptfe-printed")
     for quantity, (median, sd) in REFERENCE[name].items():
         assert result.signed[quantity].median == pytest.approx(median, abs=0.2 * sd)
         assert result.signed[quantity].sd == pytest.approx(sd, rel=0.08)
@@ -43,7 +44,6 @@ def test_the_printed_negative_loss_is_within_error_of_zero():
     assert verdict.published_within_error
     assert verdict.expected_within_error
     assert verdict.expected_break_even.relative_u == pytest.approx(0.0009, abs=0.00005)
-    assert "one combination" in verdict.verdict
     assert result.quantities["tan_delta_m"].lower >= 0 > result.signed["tan_delta_m"].lower
     assert result.quantities["tan_delta_m"].upper_limit == verdict.upper_limit
 
@@ -89,7 +89,7 @@ def test_one_position_leaves_four_unknowns_undetermined():
     measurement = load("mori-ptfe")
     result = infer(measurement.replace(readings=measurement.readings[:1]), draws=1000)
     assert not any(result.quantities[name].determined for name in mori.TRUTH)
-    assert any("do not determine eps_real" in w and "open position" in w for w in result.warnings)
+    assert warned(result, "do not determine ε′") and "open position" in remedies(result)
     assert result.claims[0].expected_within_error is None
 
 
@@ -103,7 +103,7 @@ def test_a_non_magnetic_sample_needs_one_reading():
 
 
 def test_impossible_shifts_are_named():
-    with pytest.raises(NoTrustworthyResult, match=r"No material.*readings\[\d\].shift"):
+    with pytest.raises(NoTrustworthyResult, match=r"No material.*plunger's shift"):
         infer(mori.ptfe(readings={"shift": ["1.97(2) mm", "6.28(2) mm"]}))
 
 
@@ -115,7 +115,7 @@ def test_a_q_above_the_walls_own_is_not_trusted():
 
 def test_a_range_that_cuts_the_posterior_is_reported():
     result = infer(mori.ptfe(unknowns={"eps_real": [1.5, 2.045], "mu_real": [0.5, 1.5]}), draws=1000)
-    assert any("eps_real reaches the end of its range" in warning for warning in result.warnings)
+    assert any("ε′ reaches the end of its range" in warning for warning in result.warnings)
 
 
 def test_one_id_is_one_quantity():

@@ -63,7 +63,7 @@ def test_every_field_unit_gives_the_same_material_back_in_that_unit():
 def test_pointwise_values_follow_the_line_that_made_them(leakage):
     fields = np.arange(280, 720, 40)
     made = simulate(with_inputs(CALIBRATED, leakage=leakage).replace(readings=sweep(fields)), noise=False)
-    result = quick(made.replace(setup={"material": "pointwise"}))
+    result = infer(made.replace(setup={"material": "pointwise"}), engine="importance", draws=2000)
     assert result.ok and not result.warnings
     true = Ferrite(600 * OE, 2.0, 0.14).susceptibility(1178e6, np.tile(fields, 2) * OE, np.repeat([1, -1], len(fields)))
     for symbol, chi in [("chi_eff", true), ("chi", intrinsic(true))]:
@@ -82,7 +82,7 @@ def test_many_pointwise_readings_do_not_drag_the_inputs():
 
 
 def test_leakage_left_out_spoils_the_fit():
-    with pytest.raises(NoTrustworthyResult, match=r"misses readings\[6\].q_unloaded"):
+    with pytest.raises(NoTrustworthyResult, match=r"misses the unloaded Q \(negative sense\)"):
         quick(with_inputs(TEMPLATE, leakage=0))
 
 
@@ -108,7 +108,7 @@ def test_a_disc_with_an_anisotropy_field_and_fixed_relaxation():
         readings=sweep([560, 620, 680, 740, 800], ["positive"]),
         truth={"saturation": "400 G", "linewidth": "120 Oe", "anisotropy_field": "40 Oe"},
     )
-    assert assumed(assert_round_trip(disc)) == {"uniform-field", "no-leakage", "exact-field"}
+    assert assumed(assert_round_trip(disc)) == {"uniform-field", "no-leakage"}
 
 
 def test_the_end_capacitance_can_stand_for_the_empty_frequency():
