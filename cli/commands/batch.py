@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from ...datasets import InputError
-from ..output import Draws, Prob, Seed, progress_bar
+from ..output import TIME_LIMIT, Draws, Prob, Seed, TimeLimit, progress_bar
 
 _FILES = "Measurement files, folders of them, or bundled names."
 _MOST_LISTED = 20
@@ -22,6 +22,7 @@ def command(
     seed: Seed = 0,
     draws: Draws = 4000,
     prob: Prob = 0.95,
+    time_limit: TimeLimit = TIME_LIMIT,
 ) -> None:
     """Infer many measurements, and write each result and one summary."""
     options: dict[str, Any] = {"engine": engine, "interval": interval, "seed": seed, "draws": draws, "prob": prob}
@@ -29,12 +30,23 @@ def command(
         from ...inference import NoTrustworthyResult, batch
         from ...reports.text import printable
 
-        done = batch(files, output, jobs=jobs, scheduler=scheduler, resume=resume, progress=progress, **options)
+        done = batch(
+            files,
+            output,
+            jobs=jobs,
+            scheduler=scheduler,
+            resume=resume,
+            progress=progress,
+            time_limit=time_limit,
+            **options,
+        )
     statuses = Counter(done.dataset["status"].values.tolist())
     counts = ", ".join(f"{count} {status}" for status, count in statuses.most_common())
     print(f"{statuses.total()} measurements: {counts}." + f" {len(done.reused)} were already done." * bool(done.reused))
     if warned := int((done.dataset["message"] != "").sum()) - len(done.failures):
         print(f"{warned} of the results carry warnings: read the summary's last column.")
+    if assuming := int((done.dataset["assumptions"] != "").sum()):
+        print(f"{assuming} of the results rest on assumptions, which the summary lists.")
     print(printable(f"Summary: {output / 'summary.csv'} and {output / 'summary.nc'}"))
     messages = [message if name in message else f"{name}: {message}" for name, message in done.failures.items()]
     if len(messages) > 1:

@@ -74,15 +74,14 @@ def _is_result(path: Path) -> bool:
 def load_result(path: AnyPath) -> Result:
     """Read a saved result. Nothing is sampled, and the measurement's files need not exist."""
     note_input(path)
-    result = read_result(Path(path))
+    result = _read(Path(path))
     for file in (result.measurement.path, *_data_files(result.measurement).values()):
         if file:
             note_input(file)
     return result
 
 
-def read_result(path: Path) -> Result:
-    """The result in a file that may be replaced afterwards, since it is not counted as an input."""
+def _read(path: Path) -> Result:
     from .netcdf import checksum, is_netcdf, read_attributes, read_tree
 
     foreign = InputError(f"{path}: this is not a saved result. Make one with 'cavitybayes infer SOURCE --save R.nc'.")

@@ -1,5 +1,10 @@
-"""The output folder. A measurement's JSON is written last, so that it marks the pair of files as complete."""
+"""The output folder.
 
+Each result's netCDF file ends in a seal, which readers of netCDF ignore. It is the SHA-256 of both files of the result,
+and shows them to be whole and a pair in a fraction of the time that opening them would take.
+"""
+
+import hashlib
 import json
 import re
 from collections.abc import Iterable
@@ -12,11 +17,11 @@ import xarray as xr
 
 from ....datasets import InputError
 from ....datasets.writing import check_writable, unwritable, write_atomically
-from ...job.storage import read_result
 from .job import Success
 from .summary import UNFINISHED, Line, dataset_of, table_of
 
 SUMMARY = "summary"
+_SEAL_SIZE = hashlib.sha256().digest_size
 _JSON_START = "{\n format: "
 _PARTIAL = re.compile(r"\.[0-9a-f]{16}\.part")
 
@@ -39,9 +44,9 @@ class Folder:
         """The JSON of an earlier result from the same inputs, if both of its files are whole."""
         text, draws = self._pair(name)
         if (content := _read_json(text)).get("fingerprint") == fingerprint:
-            with suppress(InputError):
-                saved = json.loads(json.dumps(read_result(draws).to_dict()))
-                return content if saved | {"fingerprint": fingerprint} == content else None
+            with suppress(OSError):
+                sealed = draws.read_bytes()
+                return content if sealed == _sealed(sealed[:-_SEAL_SIZE], text.read_bytes()) else None
         return None
 
     def begin(self) -> None:
@@ -63,13 +68,13 @@ class Folder:
         dataset = dataset_of(lines, self._prob)
         # The table goes first, as the one that a spreadsheet may hold. Its mark says that it is UTF-8.
         write_atomically(self.table, "\ufeff" + table_of(dataset))
-        dataset.to_netcdf(stream := BytesIO(), engine="h5netcdf")
+        dataset.to_netcdf(stream := _LastingStream(), engine="h5netcdf")
         write_atomically(self.dataset, stream.getvalue())
         return dataset
 
     def write(self, name: str, success: Success) -> None:
         text, draws = self._pair(name)
-        write_atomically(draws, success.netcdf)
+        write_atomically(draws, _sealed(success.netcdf, success.json.encode()))
         write_atomically(text, success.json)
 
     def tidy(self) -> None:
@@ -80,6 +85,15 @@ class Folder:
 
     def _pair(self, name: str) -> tuple[Path, Path]:
         return self.path / f"{name}.json", self.path / f"{name}.nc"
+
+
+class _LastingStream(BytesIO):
+    def close(self) -> None:
+        """Older releases of xarray close what they have written to."""
+
+
+def _sealed(netcdf: bytes, text: bytes) -> bytes:
+    return netcdf + hashlib.sha256(netcdf + text).digest()
 
 
 def results_in(folder: Path) -> list[Path]:

@@ -46,6 +46,7 @@ class Job:
     method: Method | None
     fingerprint: str
     folder: Path
+    time_limit: float | None
 
     def run(self) -> Success | Failure:
         place = self.measurement.place
@@ -65,7 +66,7 @@ class Job:
                 f"{self.measurement.place}the worker sees other data files, or another release of cavitybayes. Give "
                 "every machine the same release, and the data files at the same paths."
             )
-        result = infer(self.measurement, method=self.method, **self.options)
+        result = infer(self.measurement, method=self.method, time_limit=self.time_limit, **self.options)
         content = result.to_dict() | {"fingerprint": self.fingerprint}
         return Success(json.dumps(content, indent=1, allow_nan=False) + "\n", saved_bytes(result, self.folder))
 

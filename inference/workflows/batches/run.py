@@ -18,6 +18,7 @@ from ...fitting.engines.sample import Progress, quiet
 from ...fitting.engines.views import Engine
 from ...job.run import check_options
 from ...model import Method
+from ...model.watch import TIME_LIMIT, check_time_limit
 from ..cores import available_cores, worker_count
 from .cluster import run_on_cluster
 from .folder import SUMMARY, Folder
@@ -62,14 +63,17 @@ def batch(
     interval: Interval = "equal-tailed",
     seed: int = 0,
     progress: Progress = quiet,
+    time_limit: float | None = TIME_LIMIT,
 ) -> Batch:
     """Infer each measurement as `infer` would, writing NAME.json, NAME.nc, summary.csv and summary.nc to `output`.
 
     A source is a measurement, its file, a bundled name or a folder of files; a mapping gives the names.
     `jobs` processes run at once, by default one a core, or the Dask cluster at `scheduler` runs them.
     With `resume`, results whose inputs are unchanged are kept, unless `method` is your own, which may have changed.
+    `time_limit` is in seconds, for each measurement.
     """
     check_options(engine, draws, prob, seed, interval)
+    check_time_limit(time_limit)
     if jobs is not None and (scheduler is not None or not 1 <= jobs <= _MOST_JOBS):
         raise InputError(f"jobs: choose a number from 1 to {_MOST_JOBS}, or leave it out to use a scheduler.")
     options: dict[str, Any] = {"engine": engine, "draws": draws, "prob": prob, "interval": interval, "seed": seed}
@@ -86,7 +90,7 @@ def batch(
 
     def pending() -> Iterator[Job]:
         for name, source in named.items():
-            job = _job(name, source, options, method, folder)
+            job = _job(name, source, options, method, folder, time_limit)
             can_resume = resume and method is None
             if can_resume and isinstance(job, Job) and (content := folder.finished(name, job.fingerprint)):
                 record(name, line_of(content, job.measurement))
@@ -126,12 +130,16 @@ def _note_inputs(source: Source) -> None:
             note_input(path)
 
 
-def _job(name: str, source: Source, options: dict[str, Any], method: Method | None, folder: Folder) -> Job | Line:
+def _job(
+    name: str, source: Source, options: dict[str, Any], method: Method | None, folder: Folder, time_limit: float | None
+) -> Job | Line:
     try:
         measurement = source if isinstance(source, Measurement) else load(source)
         if measurement.path:  # workers may run in another folder
             measurement = measurement.replace(path=measurement.path.absolute())
-        return Job(name, measurement, options, method, fingerprint(measurement, options), folder.path.resolve())
+        return Job(
+            name, measurement, options, method, fingerprint(measurement, options), folder.path.resolve(), time_limit
+        )
     except InputError as error:
         return Line("bad input", str(error))
 

@@ -16,7 +16,7 @@ from ....forward_models.graph import Array
 UNFINISHED = "unfinished"  # the status of every line until the batch ends
 STATISTICS = ("median", "sd", "lower", "upper", "upper_limit", "signed_median", "signed_sd")
 _HEADINGS = ("{}", "u_{}", "{}_lower", "{}_upper", "{}_upper_limit", "{}_signed", "u_{}_signed")
-_TEXTS = ("status", "method", "title", "basis", "message")
+_TEXTS = ("status", "method", "title", "basis", "assumptions", "message")
 _RESERVED = (*_TEXTS, "measurement", "statistic", "temperature", "label")
 
 
@@ -32,6 +32,7 @@ class Line:
     temperature: float = np.nan
     quantities: dict[str, tuple[str, Array]] = field(default_factory=dict)
     conforms: dict[str, float] = field(default_factory=dict)
+    assumptions: str = ""
 
 
 def line_of(content: dict[str, Any], measurement: Measurement) -> Line:
@@ -52,7 +53,8 @@ def line_of(content: dict[str, Any], measurement: Measurement) -> Line:
             conforms[f"{name}_{len(conforms) + 1}" if name in conforms else name] = claim["probability_conforms"]
     basis = "synthetic" if content["synthetic"] else "assumed uncertainties" if content["assumed"] else ""
     described = content["method"], content["title"], basis, _temperature(measurement)
-    return Line(_status(content), " ".join(content["warnings"]), *described, quantities, conforms)
+    assumptions = " ".join(told["message"] for told in content["findings"] if told["level"] == "assumption")
+    return Line(_status(content), " ".join(content["warnings"]), *described, quantities, conforms, assumptions)
 
 
 def dataset_of(lines: dict[str, Line], prob: float) -> xr.Dataset:
@@ -79,7 +81,7 @@ def dataset_of(lines: dict[str, Line], prob: float) -> xr.Dataset:
 
 def table_of(dataset: xr.Dataset) -> str:
     """CSV with the scalar results, unrounded. Empty columns are left out, and signed ones that add nothing."""
-    columns = {"label": dataset["measurement"], **{name: dataset[name] for name in _TEXTS[:-1]}}
+    columns = {"label": dataset["measurement"], **{name: dataset[name] for name in _TEXTS[:-2]}}
     columns["temperature (K)"] = dataset["temperature"]
     for name, variable in dataset.data_vars.items():
         if variable.ndim == 1:
@@ -89,7 +91,7 @@ def table_of(dataset: xr.Dataset) -> str:
             has_limit = variable.sel(statistic="upper_limit").notnull().any()
             for index, heading in enumerate(_HEADINGS if has_limit else _HEADINGS[:4]):
                 columns[heading.format(name) + unit] = variable[:, index]
-    columns["message"] = dataset["message"]
+    columns |= {name: dataset[name] for name in _TEXTS[-2:]}
     cells = {name: [_cell(value) for value in column.values.tolist()] for name, column in columns.items()}
     filled = [[_cell(name), *column] for name, column in cells.items() if set(column) != {""}]
     text = io.StringIO()

@@ -178,10 +178,17 @@ def test_readings_that_fit_nothing_exit_with_3(tmp_path, cli):
     assert (outcome.code, summary_rows(tmp_path / "out")["low"]["status"]) == (3, "no result")
 
 
+def test_the_time_limit_is_for_each_measurement(tmp_path, cli):
+    outcome = cli("batch", "mori-yig", "mori-ptfe", "--output", tmp_path, "--jobs", 1, "--time-limit", 1e-6)
+    assert outcome.code == 3
+    assert ["time limit" in row["message"] for row in summary_rows(tmp_path).values()] == [True, True]
+
+
 def test_limits_specifications_and_text_reach_the_summary(tmp_path):
     specified = lossy(20000, title="=1+1", claims=[{"quantity": "tan_delta_e", "below": 1e-5}])
-    batch({"clear": specified, "lossy": lossy(5000)}, tmp_path, jobs=1, **QUICK)
+    batch({"clear": specified, "lossy": lossy(5000, basis="assumed")}, tmp_path, jobs=1, **QUICK)
     rows = summary_rows(tmp_path)
+    assert ["1 % in the" in row["assumptions"] for row in rows.values()] == [False, True]
     assert rows["clear"]["title"] == "'=1+1"
     assert float(rows["clear"]["tan_delta_e_upper_limit"]) == pytest.approx(1.96e-6, rel=0.1)
     assert (rows["clear"]["tan_delta_e_conforms"], rows["lossy"]["tan_delta_e_upper_limit"]) == ("1.0", "")
