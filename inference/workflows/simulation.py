@@ -46,7 +46,7 @@ class Simulator:
 
     def __init__(self, measurement: Measurement, method: Method) -> None:
         self.method, self.measurement = method, measurement
-        self.target = Target(assemble(measurement, method))
+        self.target = Target(assemble(measurement, method, simulates=True))
 
     @cached_property
     def _prepared(self) -> Measurement:
@@ -119,7 +119,12 @@ def true_point(
             raise InputError(f"{place}truth.{name}: give one value{f', or {size}' * (size > 1)}.")
         with np.errstate(all="ignore"):
             points[rows] = (values if unknown.tensor is unknown.rv else np.log(values)).reshape(-1, 1)
-    return points[:, [int(np.argmax(target.predict(points)[2]))]]
+    # The constraints alone are evaluated, because a model for simulation may be slow to predict its readings.
+    margins = [c.margin for c in target.assembly.constraints if target.is_physical or not c.physical_only]
+    allowed = np.ones(points.shape[1], dtype=bool)
+    for margin in target.evaluate(margins, points):
+        allowed &= (margin >= 0).reshape(-1, len(allowed)).all(axis=0)
+    return points[:, [int(np.argmax(allowed))]]
 
 
 def _true_values(name: str, raw: Any, unit: str, place: str) -> Array:
