@@ -172,6 +172,8 @@ def _method(fit: Fit) -> Iterator[Finding]:
         effect, (low, high) = np.median(abs(next(values)), axis=-1), np.quantile(next(values), [0.16, 0.84], axis=-1)
         if np.any((high > low) & (effect > (high - low) / 2)):
             yield finding
+    for tensors, audit in fit.assembly.audits:
+        yield from audit(*view.target.evaluate(tensors, _thinned(view)))
 
 
 def _thinned(view: View) -> np.ndarray:
