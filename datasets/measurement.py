@@ -55,6 +55,22 @@ class SharedError(BaseModel):
     id: Any = None
 
 
+class SeriesSettings(BaseModel):
+    """The key `by` whose every value has a material of its own, and the `law` that joins them.
+
+    `terms` is for magnetic relaxation, `corners` for Djordjevic-Sarkar, and `conducting` for Debye and Cole-Cole.
+    """
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    by: str = Field(min_length=1)
+    law: str | None = None
+    reference: Any = None
+    terms: int | None = Field(default=None, ge=1, le=3, strict=True)
+    corners: list[Any] | None = Field(default=None, min_length=2, max_length=2)
+    conducting: bool | None = Field(default=None, strict=True)
+
+
 class Measurement(BaseModel):
     """The contents of a measurement file. Its keyword arguments are the file's keys, with the same spellings.
 
@@ -74,6 +90,7 @@ class Measurement(BaseModel):
     unknowns: dict[str, Any] = {}
     truth: dict[str, Any] = {}
     readings: list[dict[str, Any]] = []
+    series: SeriesSettings | None = None
     errors: list[SharedError] = []
     correlations: list[Correlation] = []
     claims: list[Claim] = []
@@ -110,14 +127,21 @@ class Measurement(BaseModel):
         return type(self)(**{**dict(self), **changes})
 
 
+_TABLES: dict[object, type[BaseModel]] = {
+    "claims": Claim,
+    "correlations": Correlation,
+    "errors": SharedError,
+    "series": SeriesSettings,
+}
+
+
 def _explain(error: ValidationError) -> str:
     # A misspelt key also shows as a missing one, and is the more useful of the two to report.
     problem = min(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
     location = problem["loc"]
     place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in location).lstrip(".")
     if problem["type"] == "extra_forbidden":
-        models: dict[object, type[BaseModel]] = {"claims": Claim, "correlations": Correlation, "errors": SharedError}
-        known = set(models.get(location[0], Measurement).model_fields) - {"path", "remarks"}
+        known = set(_TABLES.get(location[0], Measurement).model_fields) - {"path", "remarks"}
         return f"{place}: unknown key. {suggest(location[-1], known)}"
     if problem["type"] == "missing":
         return f"{place}: this key is missing. Add it."
@@ -125,4 +149,6 @@ def _explain(error: ValidationError) -> str:
         return f"format: this release reads format {FORMAT}, not {problem['input']!r}. Upgrade cavitybayes."
     if problem["type"] == "list_type" and len(location) == 1:
         return f"{place}: this is a list of tables. Head each with double brackets, [[{place}]]."
+    if problem["type"] == "model_type" and location == ("series",):
+        return 'series: this is one table. Head it [series], and give its key, as in by = "label".'
     return f"{place}: {problem['msg'][0].lower()}{problem['msg'][1:]}."

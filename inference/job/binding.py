@@ -28,6 +28,11 @@ def prepare(measurement: Measurement, method: Method) -> Measurement:
 
 def bind(assembly: Assembly, measurement: Measurement, method: Method, prefix: str = "") -> None:
     """Add a measurement to a model. Its own variables' names start with `prefix`."""
+    if measurement.series:
+        raise InputError(
+            f"{measurement.place}series: this needs the model of one material, and a series has one for each row. "
+            "Remove [series], and keep the readings of one row."
+        )
     fitted = fit_sweeps(expand_tables(measurement, method.keys), method)
     assembly.measurements.append(fitted.measurement)
     source = Source(fitted.measurement, assembly, prefix, errors=stated_errors(measurement, method.keys))

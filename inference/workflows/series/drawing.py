@@ -1,0 +1,85 @@
+"""Draws of every row's results, in which a shared error has one value at a time."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ....datasets.errors import InputError
+from ....forward_models.graph import Array
+from ...model.watch import checkpoint
+from .responses import Origin, Response, standard_errors
+
+_BEND_REACH = 4.0  # sd; the curvature is not carried further
+
+
+class SharedErrors:
+    """The draws of each shared error over its u, made on first use."""
+
+    def __init__(self, count: int, rng: np.random.Generator) -> None:
+        self.count, self.rng = count, rng
+        self._known: dict[str, tuple[Origin, Array]] = {}
+
+    def of(self, origin: Origin) -> Array:
+        if origin.who not in self._known:
+            self._known[origin.who] = origin, standard_errors(origin.quantity, self.count, self.rng)
+        first, draws = self._known[origin.who]
+        one, other = first.quantity, origin.quantity
+        if one.id and not (math.isclose(one.value, other.value) and math.isclose(one.u, other.u, rel_tol=1e-6)):
+            raise InputError(
+                f"readings: some share the id '{one.id}' but differ in value or uncertainty. Make them agree. For an "
+                "error that different values share, use [[errors]]."
+            )
+        return draws
+
+
+def draw_rows(
+    responses: Sequence[Response], names: Sequence[str], shared: SharedErrors
+) -> tuple[dict[str, Array], dict[str, Array]]:
+    """The signed and the physical draws of each result, as (row, draw)."""
+    signed = physical = np.empty((len(names), len(responses), shared.count))
+    changed = {}
+    for index, response in enumerate(responses):
+        checkpoint("Drawing", index, len(responses)) if index % 100 == 0 else None
+        lines = [response.line(name) for name in names]
+        free, held = _draw(response, shared)
+        signed[:, index] = free[lines]
+        if held is not free:
+            changed[index] = held[lines]
+    if changed:
+        physical = signed.copy()
+        for index, held in changed.items():
+            physical[:, index] = held
+    return dict(zip(names, signed, strict=True)), dict(zip(names, physical, strict=True))
+
+
+def _draw(response: Response, shared: SharedErrors) -> tuple[Array, Array]:
+    errors = [
+        shared.of(origin) if origin.is_shared else standard_errors(origin.quantity, shared.count, shared.rng)
+        for origin in response.origins
+    ]
+    linear = response.independent(response.parts) @ np.array(errors)
+    if sampled := response.sampled:  # its own draws, in the order that the shared errors give
+        ranks = linear.argsort(axis=1).argsort(axis=1)
+        signed, physical = (
+            np.take_along_axis(np.sort(draws, axis=1), ranks * draws.shape[1] // shared.count, axis=1)
+            for draws in (sampled.signed, sampled.physical)
+        )
+        return signed, physical
+    draws = response.values[:, None] + linear
+    if response.bend is not None:
+        sd = response.sd[:, None]
+        z = np.clip(linear / np.where(sd > 0, sd, 1.0), -_BEND_REACH, _BEND_REACH)
+        constant, first, second = response.bend.T[..., None]
+        draws += sd * (constant + z * (first + z * second))
+    is_loss = [outcome.is_loss for outcome in response.context.outcomes.values()]
+    return draws, passive(draws, (draws[is_loss] >= 0).all(axis=0), shared.rng)
+
+
+def passive(draws: Array, is_allowed: Array, rng: np.random.Generator) -> Array:
+    """The draws with each one that is not allowed replaced by one that is."""
+    if is_allowed.all():
+        return draws
+    chosen = np.arange(len(is_allowed))
+    chosen[~is_allowed] = np.resize(rng.permutation(chosen[is_allowed]), np.sum(~is_allowed))
+    return draws[..., chosen]

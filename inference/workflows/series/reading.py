@@ -1,0 +1,153 @@
+"""From a measurement's tables and sweeps to rows of plain quantities."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import PurePath
+from typing import Any
+
+from ....datasets.errors import InputError, suggest
+from ....datasets.measurement import Measurement, SeriesSettings
+from ....datasets.quantity import parse_quantity
+from ...model import Assembly, Key, Method, Scope
+from ...model.errors import NoTrustworthyResult
+from ...model.findings import Finding
+from ...model.keys import COMMON_KEYS
+from ...model.section import Source
+from ...model.shared_errors import stated_errors
+from ...model.watch import checkpoint
+from ...reductions.readings import fit_sweeps, takes_sweeps
+from ...reductions.tables import expand_tables
+from .rows import Grouping, Row, group, is_fixture, rows_of
+
+_USUAL_UNITS = ("Hz", "A/m", "W", "s", "m", "Pa", "V", "A", "K", "", "dBm", "dB")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The rows of a series. `whole` holds all the readings, and `keys` has the key of the series too."""
+
+    whole: Measurement
+    settings: SeriesSettings
+    keys: Mapping[str, Key]
+    rows: list[Row]
+    left_out: dict[str, str]
+    findings: list[Finding]
+
+
+def read_series(measurement: Measurement, method: Method) -> Sheet:
+    assert measurement.series is not None
+    by = measurement.series.by
+    keys = {**COMMON_KEYS, **method.keys}
+    foreign = "" if by in keys else by
+    whole = expand_tables(measurement, {by: Key(by, sign="any"), **method.keys} if foreign else method.keys)
+    if takes_sweeps(method.keys):
+        whole = whole.model_copy(update={"readings": list(_one_sweep_each(whole, by))})
+    if foreign:
+        keys[by] = _key_as_written(whole, by)
+    for number, reading in enumerate(whole.readings, 1):
+        for key in reading.keys() - keys.keys() - ({"sweep"} if takes_sweeps(method.keys) else set()):
+            raise InputError(f"{whole.place}readings[{number}].{key}: unknown key. {suggest(key, keys)}")
+    stated_errors(whole, keys)
+    return sheet_of(whole, method, group(whole, by, keys[by]), keys, foreign)
+
+
+def sheet_of(
+    whole: Measurement, method: Method, grouping: Grouping, keys: Mapping[str, Key], foreign: str = ""
+) -> Sheet:
+    """Each sweep is fitted once, and a row whose sweep has no fit is left out."""
+    rows, left_out, findings = rows_of(whole, grouping, keys, foreign), dict(grouping.unreadable), list[Finding]()
+    if rows and takes_sweeps(method.keys) and any("sweep" in reading for reading in whole.readings):
+        first = rows[0].measurement
+        alone = first.model_copy(update={"readings": first.readings[: rows[0].shared], "correlations": []})
+        try:
+            shared, findings = _fitted(alone, method)
+        except (InputError, NoTrustworthyResult) as error:
+            raise type(error)(rows[0].renumbered(str(error))) from None
+        rows, unfitted = [], rows
+        for done, row in enumerate(unfitted):
+            checkpoint("Fitting the sweeps", done, len(unfitted))
+            parts = {
+                "readings": shared.readings + row.measurement.readings[row.shared :],
+                "correlations": shared.correlations + row.measurement.correlations,
+            }
+            try:
+                fitted, told = _fitted(row.measurement.model_copy(update=parts), method)
+                rows.append(replace(row, measurement=fitted, findings=tuple(told)))
+            except (InputError, NoTrustworthyResult) as error:
+                left_out[row.label] = reason(row, error)
+    return Sheet(
+        whole,
+        whole.series or SeriesSettings(by="label"),
+        keys,
+        rows,
+        left_out,
+        [*(Finding(*remark) for remark in whole.remarks), *findings],
+    )
+
+
+def reason(row: Row, error: Exception) -> str:
+    """Why a row has no result, without the name of the file or the number of the row's reading."""
+    text = str(error).removeprefix(row.measurement.place)
+    if (match := re.match(r"(readings\[\d+\]\.)(\S+): ", text)) and row.owns(match[1]):
+        text = f"`{match[2]}`: {text[match.end() :]}"
+    return row.renumbered(text)
+
+
+def _fitted(measurement: Measurement, method: Method) -> tuple[Measurement, list[Finding]]:
+    fitted, assembly = fit_sweeps(measurement, method), Assembly()
+    fitted.tell(Scope(Source(fitted.measurement.model_copy(update={"correlations": []}), assembly), method.keys))
+    return fitted.measurement, assembly.findings
+
+
+def _one_sweep_each(measurement: Measurement, by: str) -> Iterator[dict[str, Any]]:
+    for number, reading in enumerate(measurement.readings, 1):
+        try:
+            yield from _parted(measurement, reading, by) if "sweep" in reading else [reading]
+        except InputError as error:
+            raise error.at(f"{measurement.place}readings[{number}]") from None
+
+
+def _parted(measurement: Measurement, reading: dict[str, Any], by: str) -> list[dict[str, Any]]:
+    """A reading for each file in a list, or for each sweep in a file. One value of `by` keeps them as repeats."""
+    settings = dict(reading["sweep"]) if isinstance(reading["sweep"], Mapping) else {"file": reading["sweep"]}
+    files, listed = settings.get("file"), reading.get(by)
+    if not isinstance(listed, list) and (by in reading or is_fixture(reading)):
+        return [reading]
+    choices: list[dict[str, Any]] = []
+    values: list[Any] = []
+    if isinstance(files, list) and all(isinstance(file, str) for file in files):
+        choices = [{"file": file} for file in files]
+        stems = [PurePath(file).stem for file in files]
+        values = (stems if len(set(stems)) == len(stems) else files) if by == "label" else []
+    elif isinstance(files, str):
+        conditions = [{}] if "select" in settings else _conditions(measurement, settings)
+        choices = [{"select": condition} if condition else {} for condition in conditions]
+        if by == "label":
+            values = [", ".join(condition.values()) or PurePath(files).stem for condition in conditions]
+        elif all(by in condition for condition in conditions):
+            values = [condition[by] for condition in conditions]
+    if isinstance(listed, list):
+        if len(listed) != len(choices):
+            raise InputError(f"there are {len(listed)} values of {by} for {len(choices)} sweeps. Give one for each")
+        values = listed
+    parts = [{**reading, by: value, "sweep": settings | choice} for value, choice in zip(values, choices, strict=False)]
+    if not parts and len(choices) > 1:
+        raise InputError(f"these {len(choices)} sweeps do not state their {by}. List it for each, as in {by} = [...]")
+    return parts or [reading]
+
+
+def _conditions(measurement: Measurement, settings: Mapping[str, Any]) -> list[dict[str, str]]:
+    return [{}]
+
+
+def _key_as_written(measurement: Measurement, by: str) -> Key:
+    """A key that the method does not know holds words, or a quantity whose unit shows its kind."""
+    written = [reading[by] for reading in measurement.readings if by in reading]
+    for raw in written[:3]:
+        for unit in _USUAL_UNITS:
+            with suppress(InputError):
+                if parse_quantity(raw, unit).value:
+                    return Key(f"the {by.replace('_', ' ')}", unit, "any")
+    return Key(f"the {by.replace('_', ' ')}", choices=tuple(dict.fromkeys(map(str, written))))

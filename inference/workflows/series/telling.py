@@ -1,0 +1,66 @@
+"""What a series has to say: each thing once, with the rows that it is said of."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from ....datasets.measurement import Measurement
+from ...model import Key
+from ...model.findings import Finding
+from .responses import Response
+from .rows import STAND_IN
+
+_MOST_NAMED = 4
+_MOST_REASONS = 10
+
+
+def listed(labels: Sequence[str]) -> str:
+    named = (
+        list(labels) if len(labels) <= _MOST_NAMED + 1 else [*labels[:_MOST_NAMED], f"{len(labels) - _MOST_NAMED} more"]
+    )
+    return " and ".join(filter(None, [", ".join(named[:-1]), named[-1]]))
+
+
+def of_rows(responses: Sequence[Response]) -> Iterator[Finding]:
+    """Findings that differ only in their numbers are one, and it has those of the first row."""
+    alike: dict[tuple[str, str, str], dict[str, Finding]] = defaultdict(dict)
+    for response in responses:
+        for told in (*response.row.findings, *response.findings):
+            message = told.message.removeprefix(f"{STAND_IN}: ").replace(f" ({STAND_IN})", "")
+            message = response.row.renumbered(re.sub(f"{STAND_IN}, ", "", message).replace(STAND_IN, "the row"))
+            own = replace(
+                told, message=message[:1].upper() + message[1:] if told.message[:1] == STAND_IN[0] else message
+            )
+            alike[told.level, told.code, re.sub(r"[-−+\d.]+", "", message)].setdefault(response.row.label, own)
+    for by_label in alike.values():
+        (label, first), *others = by_label.items()
+        if all(other == first for _, other in others):
+            yield first if len(by_label) == len(responses) else first.about(listed(list(by_label)))
+        else:
+            yield first.about(f"{label} (and likewise {listed([other for other, _ in others])})")
+
+
+def of_left_out(left_out: Mapping[str, str]) -> Iterator[Finding]:
+    remedy = "Mend it and run again. The other rows do not depend on it."
+    by_reason = defaultdict(list)
+    for label, reason in left_out.items():
+        by_reason[reason].append(label)
+    for reason, labels in list(by_reason.items())[:_MOST_REASONS]:
+        yield Finding("warning", "row-left-out", f"Left out. {reason}", remedy).about(listed(labels))
+    if rest := [label for labels in list(by_reason.values())[_MOST_REASONS:] for label in labels]:
+        yield Finding("warning", "row-left-out", "Left out.", "See `series.left_out` in the JSON.").about(listed(rest))
+
+
+def of_expansion(whole: Measurement, keys: Mapping[str, Key], by: str) -> Iterator[Finding]:
+    stated = {key for table in (whole.inputs, whole.setup, *whole.readings) for key in table}
+    if by == "temperature" and (
+        missing := [k for k in ("sample_expansion", "expansion") if k in keys and k not in stated]
+    ):
+        whose = " and ".join({"sample_expansion": "sample", "expansion": "fixture"}[key] for key in missing)
+        yield Finding(
+            "assumption",
+            "no-expansion",
+            f"Expansion of the {whose} is left out, so it shows as a change of the material with temperature.",
+            f"Give {' and '.join(f'`{key}`' for key in missing)}, or 0 if the sizes hold at each temperature.",
+        )
