@@ -8,6 +8,7 @@ from ....datasets.errors import InputError
 from ...fitting.analysis.budget import BudgetRow
 from ...job.result import Result
 from ...model.correlations import symmetric_root
+from ...model.findings import Finding
 from .consensus import Errors
 from .estimates import Estimate
 from .sources import fingerprint, observed_values
@@ -16,10 +17,10 @@ from .sources import fingerprint, observed_values
 _NONLINEAR_NOISE = 0.1
 
 
-def errors_of(estimates: list[Estimate]) -> tuple[Errors, list[str], list[str]]:
-    """Each source's error split into shared parts and its own; the shared ids; and warnings."""
-    warnings: list[str] = []
-    owners = _owners(estimates, warnings)
+def errors_of(estimates: list[Estimate]) -> tuple[Errors, list[str], list[Finding]]:
+    """Each source's error split into shared parts and its own; the shared ids; and what to say of them."""
+    findings: list[Finding] = []
+    owners = _owners(estimates, findings)
     rows = [_identified_rows(estimate, owner) for estimate, owner in zip(estimates, owners, strict=True)]
     _check_same(estimates, rows)
     holders = Counter(who for known in rows for who in known)
@@ -38,8 +39,10 @@ def errors_of(estimates: list[Estimate]) -> tuple[Errors, list[str], list[str]]:
         if estimate.result is None:
             continue
         if estimate.quantity not in estimate.result.budget:
-            warnings.append(
-                f"{estimate.entry.label} has no budget of {estimate.quantity}, so it counts as independent."
+            what = estimate.result.names.result(estimate.quantity)
+            message = f"{estimate.entry.label} shares no input with the others: it has no budget of {what} to show one."
+            findings.append(
+                Finding("assumption", "independent-source", message, "Use `--joint` to count shared inputs.")
             )
         linked_variance = float(shared[index] @ shared[index])
         total = max(_variance(estimate.result.budget.get(estimate.quantity, [])), linked_variance) or 1.0
@@ -48,10 +51,10 @@ def errors_of(estimates: list[Estimate]) -> tuple[Errors, list[str], list[str]]:
         sampling = np.pi / 2 / max(estimate.result.diagnostics["ess_min"], 10)
         own[index] *= (1 - linked_variance / total + sampling) ** 0.5
     ids = [who.removeprefix("id ") for who, count in holders.items() if count > 1 and who.startswith("id ")]
-    return Errors(shared, own, np.array([estimate.dof for estimate in estimates])), ids, warnings
+    return Errors(shared, own, np.array([estimate.dof for estimate in estimates])), ids, findings
 
 
-def _owners(estimates: list[Estimate], warnings: list[str]) -> list[int]:
+def _owners(estimates: list[Estimate], findings: list[Finding]) -> list[int]:
     """Analyses of the same readings by different models have one owner, and share all that they state alike."""
     owners = list(range(len(estimates)))
     firsts: dict[str, tuple[int, Result]] = {}
@@ -62,12 +65,11 @@ def _owners(estimates: list[Estimate], warnings: list[str]) -> list[int]:
         both = f"{estimates[first].entry.label} and {estimate.entry.label}"
         if _model(result) != _model(estimate.result):
             owners[index] = first
-            warnings.append(
-                f"{both} analyse the same readings, which are counted once. Their difference is that of the "
-                "models, and their consensus is no better than the better model."
-            )
+            message = f"{both} analyse the same readings, so their consensus is no better than the better model."
+            findings.append(Finding("warning", "same-readings", message, "Quote their difference, or the better one."))
         elif first != index:
-            warnings.append(f"{both} have identical readings, and count as two repeats. If they are one, drop one.")
+            message = f"{both} have identical readings, and count as two repeats."
+            findings.append(Finding("warning", "identical-sources", message, "If they are one, drop one."))
     return owners
 
 
