@@ -83,6 +83,9 @@ class Measurement(BaseModel):
     title: str = ""
     method: str
     source: str = ""
+    laboratory: str = ""
+    operator: str = ""
+    instrument: str = ""
     basis: Literal["A", "B", "assumed"] | None = None
     synthetic: bool = False
     setup: dict[str, Any] = {}
