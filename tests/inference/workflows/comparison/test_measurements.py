@@ -157,8 +157,8 @@ def test_moris_two_yig_measurements_share_their_plate_and_conflict(cli, tmp_path
     )
     assert sum(row["id"] == "yig-3-plate" for row in joint["budget"]["eps_real"]) == 1
     assert joint["diagnostics"]["conflict"]["dof"] == 2
-    assert "conflict" in joint["warnings"][0] and "readings[1].shift" in joint["warnings"][0]
-    assert any("frequencies differ" in warning for warning in content["warnings"])
+    assert "conflict" in joint["warnings"][0] and "(mori-yig, at the short)" in joint["warnings"][0]
+    assert "frequencies-differ" in [finding["code"] for finding in content["findings"]]
     assert load_result(tmp_path / "joint.nc").quantities["eps_real"].sd == joint["quantities"]["eps_real"]["sd"]
 
 
@@ -219,13 +219,13 @@ def test_a_ferrite_is_found_magnetic_though_the_other_model_cannot_fit(cli):
     outcome = cli("compare", "mori-yig", "--variant", "unknowns.mu_real=1")
     assert outcome.code == 0
     assert "very strongly favour 'mori-yig'" in outcome.out
-    assert "'unknowns.mu_real=1' does not predict readings[" in outcome.out
+    assert "'unknowns.mu_real=1' misses the " in outcome.out
 
 
 def test_one_frequency_cannot_tell_gilbert_from_fixed_relaxation():
     found = compare_models("three-phase-sphere", ["setup.material = relaxation"], draws=1000)
     assert "do not choose" in found.verdict
-    assert "range of damping, linewidth" in " ".join(found.warnings)
+    assert not found.weighable and "range-weighs" in [finding.code for finding in found.findings]
 
 
 def test_models_of_different_readings_are_refused():
