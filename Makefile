@@ -11,9 +11,6 @@ demo: $(VENV)/.installed
 	@echo
 	@echo "=== 2. From his raw shifts and Qs, with the filling factors recomputed: ==="
 	@$(BIN)/cavitybayes infer mori-ptfe
-	@echo
-	@echo "PTFE is not magnetic. A magnetic loss beyond error therefore means that Q was less well known than assumed"
-	@echo "(the break-even figure above), or that the model lacks a loss, such as the sample's support or the coupling."
 
 test: $(VENV)/.installed-test
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal $(TESTS)

@@ -39,6 +39,11 @@ SYMBOLS = {
     "filling_e": "*p*_{e}",
     "filling_m": "*p*_{m}",
     "coil_q": "*Q*_{ coil}",
+    "linewidth_lorentzian": "Δ*H*_{L}",
+    "linewidth_gaussian": "Δ*H*_{G}",
+    "modulation": "*H*_{mod}",
+    **{f"linewidth_{line}": f"Δ*H*_{{ line {line}}}" for line in range(2, 6)},
+    **{f"resonance_field_{line}": f"*H*_{{res, line {line}}}" for line in range(2, 6)},
     "vswr": "VSWR",
     "frequency_empty": "*f*_{ empty}",
     "loaded_over_unloaded": "*Q*_{ loaded}/*Q*_{ unloaded}",
@@ -56,7 +61,9 @@ def result_name(written: str) -> str:
 
 def plain_symbol(name: str) -> str:
     """A result's symbol for a sentence, or else its name in words."""
-    return re.sub(r"\*|_\{|\}", "", SYMBOLS[name]) if name in SYMBOLS else name.replace("_", " ")
+    if name in SYMBOLS:
+        return re.sub(r"\*|_\{|\}", "", SYMBOLS[name])
+    return name.replace("_", " ") if name.isidentifier() else name
 
 
 class ByName(dict[str, Value]):

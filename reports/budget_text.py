@@ -14,9 +14,7 @@ from .text import columns, paragraph
 
 _HEADINGS = ["Source", "Value", "u", "Unit", "Distribution", "Basis", "dof", "Sensitivity", "Contribution", "Share"]
 CLOSING = {"student-t": "Student t tails", "nonlinear": "nonlinear remainder"}
-NOT_LINEAR = (
-    "The first-order U does not describe this result well. Quote the full interval; the budget still ranks the sources."
-)
+NOT_LINEAR = "Quote the full interval, which this first-order U misses. The budget still ranks the sources."
 _MOST_EXACT = 8
 
 

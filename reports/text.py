@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Sequence
 
 _WIDTH = 100
-_UNBROKEN = re.compile(r"`[^`]{1,40}`| ± |\d (%|sd\b)")
+_UNBROKEN = re.compile(r"`[^`]{1,40}`| [±=] |\d (%|sd\b)")
 
 
 def paragraph(text: str) -> str:

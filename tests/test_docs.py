@@ -67,11 +67,11 @@ def test_the_api_page_lists_every_public_name(module):
     assert [name for name in package.__all__ if f"`{name}`" not in section or not hasattr(package, name)] == []
 
 
-def test_the_readmes_table_is_what_its_command_prints(cli):
-    def numbers(text):
-        rows = [line for line in text.splitlines() if re.match(r"\| (ε|μ|tanδ)", line)]
-        return [float(number) for row in rows for number in re.findall(r"\d+\.\d+", row)]
-
-    shown = numbers((ROOT / "README.md").read_text(encoding="utf-8"))
-    assert len(shown) >= 10
-    assert shown == pytest.approx(numbers(cli("table", "mori-ptfe").out), abs=0.002, rel=0.1)
+def test_the_readme_shows_what_its_command_prints(cli):
+    """The words are the same, and the numbers too, but for the last digit of those that are drawn at random."""
+    number = re.compile(r"−?\d+\.\d+")
+    (shown,) = [block for language, block in FENCE.findall(PAGES[0].read_text(encoding="utf-8")) if language == "text"]
+    printed = cli("infer", "mori-ptfe-printed").out
+    assert number.sub("#", shown).split() == number.sub("#", printed).split()
+    values = [[float(text.replace("−", "-")) for text in number.findall(each)] for each in (shown, printed)]
+    assert values[0] == pytest.approx(values[1], rel=0.06, abs=0.1)

@@ -27,7 +27,7 @@ def test_the_terminal_shows_table_verdict_and_assumptions(cli):
     outcome = cli("infer", "mori-ptfe-printed")
     text = " ".join(outcome.out.split())
     assert (outcome.code, outcome.err) == (0, "")
-    for phrase in ["upper limit", "expected 0 is within error", "Assumed uncertainties", "Priors"]:
+    for phrase in ["tanδμ below", "WITHIN ERROR", "agrees with zero", "5 % in the unloaded Q"]:
         assert phrase in text
 
 

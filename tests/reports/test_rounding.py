@@ -75,14 +75,14 @@ def test_exact_values_lose_only_the_noise_of_conversion():
     ("name", "unit", "text"),
     [
         ("tan_delta_m", "", "tanδμ"),
-        ("chi_eff_imag[3]", "", "χ″eff[3]"),
+        ("chi_eff_imag[3]", "", "χ″eff (value 3)"),
         ("q_unloaded", "", "Q unloaded"),
         ("saturation", "kG", "4πMs"),
         ("saturation", "mT", "μ₀Ms"),
         ("saturation", "kA/m", "Ms"),
         ("linewidth", "mT", "μ₀ΔH"),
         ("linewidth", "Oe", "ΔH"),
-        ("insertion_loss", "dB", "insertion_loss"),
+        ("insertion_loss", "dB", "insertion loss"),
         ("my_*own*_{name}", "", "my_*own*_{name}"),
     ],
 )

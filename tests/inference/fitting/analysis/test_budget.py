@@ -87,8 +87,8 @@ def test_the_sensitivity_to_a_q_is_that_of_the_estimate(yig):
 
 def test_the_text_shows_inputs_in_their_stated_units(yig):
     text = describe(yig, budget=True)
-    line = next(line for line in text.splitlines() if line.startswith("readings[2].shift"))
-    assert line.split()[1:9] == ["10.243", "0.020", "mm", "normal", "assumed", "∞", "16.1", "0.32"]
+    line = next(line for line in text.splitlines() if "shift (at the open)" in line)
+    assert line.split()[-9:-2] == ["10.243", "0.020", "mm", "normal", "assumed", "16.1", "0.32"]
     assert "k = 1.96" in text and "Correlations" in text
     assert "Budget" not in describe(yig)
 
@@ -132,7 +132,7 @@ def test_a_result_that_leans_on_a_stated_prior_says_so(u, warned):
     result = fit_line([{"x": 1, "y": "2 ± 0.1"}], unknowns={"offset": f"0 ± {u}"})
     row = rows_of(result, "slope")["offset"]
     assert (row.kind, row.sensitivity, row.contribution) == ("prior", pytest.approx(-1), pytest.approx(u))
-    assert any("slope depends on the prior of offset: priors supply 20%" in w for w in result.warnings) == warned
+    assert any("for offset beforehand, which makes 20 %" in w for w in result.warnings) == warned
 
 
 def test_an_undetermined_result_owes_its_variance_to_the_prior():

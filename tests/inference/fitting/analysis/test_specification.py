@@ -25,15 +25,13 @@ def test_a_specification_in_a_file_and_in_python():
     claim = result.claims[0]
     assert claim.probability_conforms == pytest.approx(special.ndtr(2) - special.ndtr(-1), abs=0.008)
     assert (claim.above, claim.below) == pytest.approx((0.009, 0.012))
-    assert (
-        claim.verdict == f"The chance that it is above 0.009 m and below 0.012 m is {claim.probability_conforms:.1%}."
-    )
+    assert claim.verdict.endswith(f"above 0.009 m and below 0.012 m is {100 * claim.probability_conforms:.1f} %.")
     assert result.probability("length", above=0.009, below="1.2 cm") == claim.probability_conforms
     assert result.probability("both[2]", below="-5.5 mm") == pytest.approx(special.ndtr(-1), abs=0.008)
 
 
 def test_certainty_is_not_claimed_from_finite_draws():
-    assert lengths(claims=[{"quantity": "length", "below": "1 m"}]).claims[0].verdict.endswith("is over 99.9%.")
+    assert lengths(claims=[{"quantity": "length", "below": "1 m"}]).claims[0].verdict.endswith("(over 99.9 % sure).")
 
 
 def test_a_loss_is_held_at_or_above_zero_against_its_limit():
@@ -84,7 +82,7 @@ def test_claims_and_headings_follow_the_kind_of_interval():
     measurement = Measurement(method="equation", inputs={"x": "0 ± 1"}, claims=[{"quantity": "y", "expected": 4.4}])
     equal, shortest = (infer(measurement, method=square, interval=kind) for kind in ("equal-tailed", "shortest"))
     assert equal.claims[0].expected_within_error and not shortest.claims[0].expected_within_error
-    assert "shortest 95% interval" in describe(shortest) and shortest.to_dict()["interval"] == "shortest"
+    assert "shortest 95 %" in describe(shortest) and shortest.to_dict()["interval"] == "shortest"
     with pytest.raises(InputError, match="Did you mean 'shortest'"):
         infer(measurement, method=square, interval="short")
 
