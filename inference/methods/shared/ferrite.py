@@ -130,19 +130,20 @@ def saturated_ferrite(scope: Scope, frequencies: Iterable[float], unit: str) -> 
     return Ferrite(saturation, g_factor, gilbert, fixed, anisotropy_field(scope, unit))
 
 
+def assume_exact_field(scope: Scope, results: Iterable[Tensor]) -> None:
+    """`results` are those that scale with the field."""
+    if not any(reading.has("field_scale") for reading in scope.readings):
+        remedy = 'Give the gaussmeter\'s calibration, as in `field_scale = "1 ± 0.5 %"`.'
+        finding = Finding("assumption", "exact-field", "The gaussmeter is exact.", remedy)
+        for result in results:
+            assume(scope, finding, _GAUSSMETER * result, result)
+
+
 def state_assumptions(scope: Scope, ferrite: Ferrite, frequency: float) -> None:
     """What a line shape that is fitted to the readings takes for granted."""
     field = physics.larmor_field(frequency, ferrite.g_factor)
     moved = [(ferrite.g_factor, ferrite.g_factor / field), (ferrite.saturation, 1.0)]  # and how much, by one A/m
-    if not any(reading.has("field_scale") for reading in scope.readings):
-        remedy = 'Give the gaussmeter\'s calibration, as in `field_scale = "1 ± 0.5 %"`.'
-        for result, _ in moved:
-            assume(
-                scope,
-                Finding("assumption", "exact-field", "The gaussmeter is exact.", remedy),
-                _GAUSSMETER * result,
-                result,
-            )
+    assume_exact_field(scope, [result for result, _ in moved])
     if not scope.has("anisotropy_field") and "anisotropy_field" not in scope.measurement.unknowns:
         message, remedy = "The sample has no anisotropy field.", "Give `anisotropy_field`, which may be 0."
         for result, slope in moved:
