@@ -33,7 +33,7 @@ def fit_model(
             "Check them and their uncertainties, or widen the range in [unknowns]."
         )
     progress("Drawing", 2, 3)
-    signed, physical = sample_views(target, landscape, engine, draws, rng, progress)
+    signed, physical = sample_views(target, landscape, engine, draws, rng)
     if not np.isfinite(signed.sample.log_evidence + physical.sample.log_evidence):
         raise NoTrustworthyResult(
             "The best fit to these readings is not physically possible. Check them, and the ranges in [unknowns]."

@@ -79,7 +79,7 @@ def _failures(fit: Fit) -> Iterator[Finding]:
 
 def _sampling(fit: Fit) -> Iterator[Finding]:
     if fit.physical.fell_back or fit.signed.fell_back:
-        yield Finding("note", "engine-fallback", "Importance sampling failed its checks, so NUTS was used.")
+        yield Finding("note", "engine-fallback", "The quick calculation failed its checks, so tempering was used.")
 
 
 def _misfit(fit: Fit, prob: float) -> Iterator[Finding]:

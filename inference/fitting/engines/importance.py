@@ -7,10 +7,11 @@ import numpy as np
 from scipy import special
 
 from ....forward_models.graph import Array
+from ...model.watch import checkpoint
 from .modes import Mode
 from .pareto import effective_size, smooth
 from .ridge import Ridge
-from .sample import Progress, Sample, quiet
+from .sample import Sample
 from .target import Target
 
 _PILOT = 500
@@ -58,7 +59,7 @@ class Mixture:
     """
 
     def __init__(
-        self, target: Target, modes: list[Mode], rng: np.random.Generator, thorough: bool = False, loosened: int = 0
+        self, target: Target, modes: list[Mode], rng: np.random.Generator, thorough: bool = False, loosened: int = 0, rounds: int = 14
     ) -> None:
         self.target, self.rng = target, rng
         self.shares = np.full(len(modes), 1 / len(modes))
@@ -68,7 +69,7 @@ class Mixture:
         self.is_thorough = thorough or len(modes) > 1 or not any(self._suits(modes[0], c) for c in (False, True))
         if self.is_thorough:
             self.ridges = [Ridge(target, mode, curved=True, loosened=loosened) for mode in modes]
-            self._tune(rounds=14, enough=0.65)
+            self._tune(rounds, enough=0.65)
 
     def _suits(self, mode: Mode, curved: bool) -> bool:
         # A thorough draw costs a Jacobian, so with many readings a fair proposal without one is the better buy.
@@ -120,7 +121,7 @@ class Mixture:
                 break
             for ridge, weights in zip(self.ridges, own, strict=True):
                 if np.isfinite(weights).sum() > size / 20:
-                    ridge.adapt(points, _tempered(weights, max(size / 20, 3 * len(ridge.loose))))
+                    ridge.adapt(points, flattened(weights, max(size / 20, 3 * len(ridge.loose))))
         self.branch_of = _branches(np.exp(belonging), _normalised(log_weights))
 
 
@@ -148,18 +149,23 @@ def _branches(belonging: Array, weights: Array) -> Array:
     return np.asarray(reach.argmax(axis=1)[np.where(joins, nearest, np.arange(len(mass)))])
 
 
-def weigh(
-    target: Target, modes: list[Mode], draws: int, rng: np.random.Generator, progress: Progress = quiet
-) -> Weighted:
-    """Proposals whose weights are worth well over `draws` independent points, if that can be had."""
-    wanted = 1.25 * draws
+def weigh(target: Target, modes: list[Mode], draws: int, rng: np.random.Generator, persist: bool = True) -> Weighted:
+    """Proposals whose weights are worth well over `draws` independent points, if that can be had.
+
+    Unless it must `persist`, it gives up early where each proposal is costly and few of them count.
+    """
+    wanted, hasty = 1.25 * draws, not persist and len(target.observed) > _MANY_READINGS
     for thorough in (False, True):
-        mixture = best_mixture(target, modes, rng, thorough)
+        mixture = Mixture(target, modes, rng, thorough, rounds=4) if hasty else best_mixture(target, modes, rng, thorough)
+        if hasty and mixture.efficiency < 0.25:
+            return mixture.draw(2 * _PILOT)
         weighted = mixture.draw(math.ceil(1.1 * wanted / max(mixture.efficiency, 0.3)))
+        if hasty and weighted.effective < wanted / 3:
+            return weighted
         if mixture.is_thorough or (weighted.effective > wanted / 3 and smooth(weighted.log_weights)[1] < 0.6):
             break
     while (room := _MOST_PROPOSALS_PER_DRAW * draws - len(weighted.branch)) > 0 and 0 < weighted.effective < wanted:
-        progress("Drawing", int(weighted.effective), int(wanted))
+        checkpoint("Drawing", int(weighted.effective), int(wanted))
         missing = len(weighted.branch) * (1.1 * wanted / weighted.effective - 1)
         weighted = weighted.joined(mixture.draw(int(min(missing, room, 8 * draws)) + 1))
     # A few proposals show little of the weights' tail, so a doubtful one is judged once more, on many.
@@ -204,7 +210,7 @@ def _normalised(log_weights: Array) -> Array:
     return np.asarray(special.softmax(log_weights) if np.isfinite(log_weights).any() else np.zeros(len(log_weights)))
 
 
-def _tempered(log_weights: Array, effective: float) -> Array:
+def flattened(log_weights: Array, effective: float) -> Array:
     """Weights flattened until they are worth `effective` draws, so that a poor pilot still gives a stable step."""
     for _ in range(60):
         if effective_size(_normalised(log_weights)) >= effective:

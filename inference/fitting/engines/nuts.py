@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from ....forward_models.graph import Array
+from ...model.watch import checkpoint
 from . import truncated
 from .importance import best_mixture
 from .modes import Mode
 from .ridge import Ridge
-from .sample import Progress, Sample
+from .sample import Sample
 from .target import Target
 
 CHAINS = 4
@@ -61,7 +62,7 @@ class Straightened:
             return float(values[0]), np.nan_to_num((ahead - behind) / (2 * _STEP), posinf=0.0, neginf=0.0)
 
 
-def sample(target: Target, modes: list[Mode], draws: int, rng: np.random.Generator, progress: Progress) -> Sample:
+def sample(target: Target, modes: list[Mode], draws: int, rng: np.random.Generator) -> Sample:
     """Chains on each branch. They cannot cross between branches, so importance weights set the shares."""
     mixture = best_mixture(target, modes, rng, thorough=True)
     pilot = mixture.draw(4000)
@@ -71,7 +72,7 @@ def sample(target: Target, modes: list[Mode], draws: int, rng: np.random.Generat
     log_evidence = float(peak + np.log(weights.mean()))
     length = math.ceil(draws / CHAINS)
     branches = np.flatnonzero(shares > 1e-3)
-    runs = [_run(Straightened(mixture.ridges[branch], rng), length, rng, progress) for branch in branches]
+    runs = [_run(Straightened(mixture.ridges[branch], rng), length, rng) for branch in branches]
     diagnostics = {
         "engine": "nuts",
         "ess_min": min(run.diagnostics["ess_min"] for run in runs),
@@ -86,7 +87,7 @@ def sample(target: Target, modes: list[Mode], draws: int, rng: np.random.Generat
     return Sample(points, branches[origin], log_evidence, diagnostics)
 
 
-def _run(straightened: Straightened, length: int, rng: np.random.Generator, progress: Progress) -> Sample:
+def _run(straightened: Straightened, length: int, rng: np.random.Generator) -> Sample:
     import nutpie
     from arviz_stats.base import array_stats
     from nutpie.compiled_pyfunc import from_pyfunc
@@ -112,7 +113,7 @@ def _run(straightened: Straightened, length: int, rng: np.random.Generator, prog
     )
     traces = []
     for chain in range(CHAINS):
-        progress("NUTS chains", chain, CHAINS)
+        checkpoint("Running the NUTS chains", chain, CHAINS)
         options = {"draws": length, "tune": _TUNE, "chains": 1, "cores": 1, "maxdepth": 7, "target_accept": 0.85}
         traces.append(nutpie.sample(model, seed=int(rng.integers(2**31)), progress_bar=False, **options))
     scores = np.concatenate([trace.posterior["scores"].values[0] for trace in traces]).T

@@ -5,14 +5,13 @@ from typing import Literal
 
 import numpy as np
 
-from . import importance, nuts
+from . import importance, nuts, tempering
 from .modes import Mode
-from .sample import Progress, Sample, quiet
+from .sample import Sample
 from .search import Landscape, explore
 from .target import Target
 
-Engine = Literal["auto", "importance", "nuts"]
-_MOST_MODES_FOR_CHAINS = 3
+Engine = Literal["auto", "importance", "tempering", "nuts"]
 
 
 @dataclass(frozen=True)
@@ -28,15 +27,10 @@ class View:
 
 
 def sample_views(
-    target: Target,
-    landscape: Landscape,
-    engine: Engine,
-    draws: int,
-    rng: np.random.Generator,
-    progress: Progress = quiet,
+    target: Target, landscape: Landscape, engine: Engine, draws: int, rng: np.random.Generator
 ) -> tuple[View, View]:
     """The signed view and the physical one, which reuses its draws if few of them have a negative loss."""
-    signed, weighted = _sample(target, landscape, engine, draws, rng, progress)
+    signed, weighted = _sample(target, landscape, engine, draws, rng)
     physical = target.physical()
     if np.isfinite(physical.log_density(signed.sample.points)).all():
         return signed, replace(signed, target=physical, sample=_renormalised(signed.sample, target, physical))
@@ -45,20 +39,20 @@ def sample_views(
         if sample.ok and (physical.clip(signed.mode.point[:, None]) == signed.mode.point[:, None]).all():
             return signed, View(physical, landscape, sample)
     narrowed = replace(explore(physical, rng, landscape.every_peak), complete=landscape.complete)
-    return signed, _sample(physical, narrowed, engine, draws, rng, progress)[0]
+    return signed, _sample(physical, narrowed, engine, draws, rng)[0]
 
 
 def _sample(
-    target: Target, landscape: Landscape, engine: Engine, draws: int, rng: np.random.Generator, progress: Progress
+    target: Target, landscape: Landscape, engine: Engine, draws: int, rng: np.random.Generator
 ) -> tuple[View, importance.Weighted | None]:
-    if engine != "nuts":
-        weighted = importance.weigh(target, landscape.modes, draws, rng, progress)
-        sample = importance.resample(weighted, draws, rng)
-        # Chains follow one ridge each, so they cannot rescue a posterior spread over many.
-        hopeless = len(landscape.modes) > _MOST_MODES_FOR_CHAINS or not np.isfinite(sample.log_evidence)
-        if sample.ok or engine == "importance" or hopeless:
-            return View(target, landscape, sample), weighted
-    return View(target, landscape, nuts.sample(target, landscape.modes, draws, rng, progress), engine == "auto"), None
+    if engine == "nuts":
+        return View(target, landscape, nuts.sample(target, landscape.modes, draws, rng)), None
+    weighted = importance.weigh(target, landscape.modes, draws, rng, persist=engine == "importance")
+    sample = importance.resample(weighted, draws, rng)
+    hopeless = not landscape.complete or not np.isfinite(sample.log_evidence)
+    if engine == "importance" or hopeless or (sample.ok and engine == "auto"):
+        return View(target, landscape, sample), weighted
+    return View(target, landscape, tempering.sample(target, weighted, draws, rng), engine == "auto"), None
 
 
 def _renormalised(sample: Sample, wide: Target, narrow: Target) -> Sample:
