@@ -33,13 +33,17 @@ class Input:
 
 @dataclass(frozen=True)
 class Unknown:
-    """A quantity known only to lie in a range. `rv` is the quantity, or its logarithm."""
+    """A quantity known only to lie in a range. `rv` is the quantity, or its logarithm.
+
+    If that range is a default, `limits` is how far beyond it `rv` could physically lie.
+    """
 
     name: str
     tensor: Tensor
     rv: Tensor
     unit: str
     is_noise: bool
+    limits: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pytensor.tensor as pt
 
 from ...datasets.errors import InputError, suggest
+from ...datasets.extremes import physical_range
 from ...datasets.quantity import Quantity
 from ...forward_models.graph import Array, Tensor, as_float
 from ...forward_models.graph.program import nodes_between
@@ -77,9 +79,11 @@ class Scope(Section):
             default = "" if name in self.measurement.unknowns else " (default)"
             assembly.priors[full_name] = prior.describe(unit) + default
             ends = (prior.low, prior.high)
-            return assembly.ranged(
-                full_name, ends, unit, log=prior.log, loss=loss, noise=False, shape=shape, start=start
-            )
+            assembly.ranged(full_name, ends, unit, log=prior.log, loss=loss, noise=False, shape=shape, start=start)
+            if default and not shape and (limits := physical_range(name, between, loss and not log)) != ends:
+                limits = (math.log(limits[0]), math.log(limits[1])) if log else limits
+                assembly.unknowns[full_name] = replace(assembly.unknowns[full_name], limits=limits)
+            return assembly.unknowns[full_name].tensor
         assembly.priors[full_name] = describe(prior, unit)
         tensor = assembly.input(full_name, name, prior, unit, "prior")
         if prior.u and (loss or positive):
@@ -118,11 +122,21 @@ class Scope(Section):
 
         likelihood.observe(readings, key, as_float(predicted), reciprocal, noise)
 
-    def observe_series(self, name: str, predicted: Tensor, observed: Array, sigma: Tensor, unit: str = "") -> None:
-        """Compare a prediction with many points that have independent normal noise and share a line in budgets."""
+    def observe_series(
+        self, name: str, predicted: Tensor, observed: Array, sigma: Tensor, unit: str = "", mean: Tensor = None
+    ) -> None:
+        """Compare a prediction with many points that have normal noise and share a line in budgets.
+
+        If the noise is correlated, `mean` is what to expect of each point given those before it.
+        """
+        mean = predicted if mean is None else mean
         label = f"{self.source.prefix}{name}"
         series = np.asarray(observed, dtype=float)
-        self.assembly.observe(Observation(label, name, unit, predicted, predicted, sigma, series, f"{label}_point"))
+        self.assembly.observe(Observation(label, name, unit, predicted, mean, sigma, series, f"{label}_point"))
+
+    def fit_check(self, probability: float) -> None:
+        """Record the chance of so large a misfit in a raw sweep. Warning of it is the caller's part."""
+        self.assembly.fit_chances.append(probability)
 
     def report(
         self,
@@ -174,6 +188,10 @@ class Scope(Section):
     def advise(self, message: str) -> None:
         """Say what further reading would help, should a result be undetermined or ambiguous."""
         self.assembly.advice.append(message)
+
+    def settle_by(self, reading: str) -> None:
+        """Name the reading that tells separate solutions apart, as in "A reading of a second thickness"."""
+        self.assembly.tie_breaker = reading
 
     def finish(self) -> None:
         """Check that nothing in the measurement went unread."""

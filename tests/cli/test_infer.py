@@ -75,7 +75,7 @@ def test_impossible_readings_get_exit_3(cli, tmp_path):
     path.write_text(YIG.replace("10.243 ±", "3.243 ±"), encoding="utf-8")
     outcome = cli("infer", path)
     assert (outcome.code, outcome.out) == (3, "")
-    assert "No material in the prior range" in outcome.err
+    assert "No material in the allowed range" in outcome.err
 
 
 def test_help_does_not_import_pymc():

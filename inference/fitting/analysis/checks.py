@@ -5,12 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
+from ....forward_models.graph import Array
 from ...model import Assembly
 from ...model.findings import Finding, in_order
+from ..engines.beyond import STARTS, Rival, rivals_of, widened
 from ..engines.modes import Mode
 from ..engines.target import Target
 from ..engines.views import View
 from .fit import Fit, branches_of
+from .rivals import rival_findings
 from .summary import element_names
 
 IMPOSSIBLE, SUSPECT = 1e-6, 0.01  # p-values of the best fit
@@ -21,6 +24,24 @@ def fit_probability(target: Target, mode: Mode) -> float:
     """The chance of a worse best fit, if the model and the stated uncertainties hold."""
     free = target.ranged & (mode.point > target.low) & (mode.point < target.high)
     return float(special.chdtrc(max(len(mode.residuals) - free.sum(), 1), mode.chi_squared))
+
+
+def overall_fit_probability(fit: Fit) -> float:
+    """The least of that chance and those of the raw sweeps, allowing for their number.
+
+    A sweep's misfit has widened its readings and does not make them impossible, so its chance stops at that level.
+    """
+    target, chances = fit.signed.target, [max(chance, IMPOSSIBLE) for chance in fit.assembly.fit_chances]
+    is_stated = any(quantity.u for o in fit.assembly.observations for quantity in o.quantities)
+    if not chances or (is_stated and len(target.observed) > target.ranged.sum()):
+        chances.append(fit_probability(target, fit.signed.mode))
+    return float(special.betainc(1, len(chances), min(chances)))
+
+
+def possible_rivals(target: Target, peaks: Array, starts: int = STARTS) -> list[Rival]:
+    """The solutions beyond the default ranges that fit both as well as those within, and as well as chance allows."""
+    wide = widened(target)
+    return [rival for rival in rivals_of(target, peaks, starts) if fit_probability(wide, rival.mode) > IMPOSSIBLE]
 
 
 def describe_misfit(target: Target, mode: Mode) -> str:
@@ -59,7 +80,15 @@ def is_trustworthy(fit: Fit) -> bool:
 
 def findings_for(fit: Fit, prob: float) -> list[Finding]:
     """If the fit is not trustworthy, the first says why."""
-    checks = [_failures(fit), _sampling(fit), _misfit(fit, prob), _ambiguity(fit), _priors(fit), _ranges(fit)]
+    checks = [
+        _failures(fit),
+        _sampling(fit),
+        _rivals(fit),
+        _misfit(fit, prob),
+        _ambiguity(fit),
+        _priors(fit),
+        _ranges(fit),
+    ]
     return in_order(finding for check in [*checks, _method(fit), _inputs(fit.assembly)] for finding in check)
 
 
@@ -80,6 +109,12 @@ def _failures(fit: Fit) -> Iterator[Finding]:
 def _sampling(fit: Fit) -> Iterator[Finding]:
     if fit.physical.fell_back or fit.signed.fell_back:
         yield Finding("note", "engine-fallback", "The quick calculation failed its checks, so tempering was used.")
+
+
+def _rivals(fit: Fit) -> Iterator[Finding]:
+    view = fit.physical
+    peaks = np.hstack([view.mode.point[:, None], view.landscape.every_peak, fit.signed.landscape.every_peak])
+    yield from rival_findings(view.target, possible_rivals(view.target, peaks))
 
 
 def _misfit(fit: Fit, prob: float) -> Iterator[Finding]:

@@ -59,7 +59,13 @@ class Mixture:
     """
 
     def __init__(
-        self, target: Target, modes: list[Mode], rng: np.random.Generator, thorough: bool = False, loosened: int = 0, rounds: int = 14
+        self,
+        target: Target,
+        modes: list[Mode],
+        rng: np.random.Generator,
+        thorough: bool = False,
+        loosened: int = 0,
+        rounds: int = 14,
     ) -> None:
         self.target, self.rng = target, rng
         self.shares = np.full(len(modes), 1 / len(modes))
@@ -156,7 +162,9 @@ def weigh(target: Target, modes: list[Mode], draws: int, rng: np.random.Generato
     """
     wanted, hasty = 1.25 * draws, not persist and len(target.observed) > _MANY_READINGS
     for thorough in (False, True):
-        mixture = Mixture(target, modes, rng, thorough, rounds=4) if hasty else best_mixture(target, modes, rng, thorough)
+        mixture = (
+            Mixture(target, modes, rng, thorough, rounds=4) if hasty else best_mixture(target, modes, rng, thorough)
+        )
         if hasty and mixture.efficiency < 0.25:
             return mixture.draw(2 * _PILOT)
         weighted = mixture.draw(math.ceil(1.1 * wanted / max(mixture.efficiency, 0.3)))

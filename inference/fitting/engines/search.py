@@ -50,13 +50,15 @@ def explore(target: Target, rng: np.random.Generator, starts: Array | None = Non
 
 def _sift(target: Target, modes: list[Mode], hits: Array) -> tuple[Landscape, int]:
     """Drop the negligible modes and those on a better one's ridge; also count the rarest survivor's starts."""
+    finite = np.array([np.isfinite(mode.log_evidence) for mode in modes], dtype=bool)
+    modes, hits = [mode for mode, kept in zip(modes, finite, strict=True) if kept], hits[finite]
     if not modes:
         raise NoTrustworthyResult(
-            "The model has no solution anywhere in the prior range. Check the sizes, the frequency and [unknowns]."
+            "The model has no solution in the allowed range. Check the sizes, the frequency and `[unknowns]`."
         )
     peaks = np.array([mode.point for mode in modes]).T
     evidence = np.array([mode.log_evidence for mode in modes])
-    remaining = np.flatnonzero(evidence > evidence[0] - _NEGLIGIBLE)
+    remaining = np.flatnonzero(evidence >= evidence[0] - _NEGLIGIBLE)
     kept: list[int] = []
     reached = []
     while len(remaining) and len(kept) < _MOST_RIDGES:

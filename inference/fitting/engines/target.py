@@ -50,7 +50,7 @@ class Target:
         view.is_physical = True
         return view
 
-    def narrowed(self, rows: Array | slice, low: float, high: float | Array) -> Self:
+    def narrowed(self, rows: Array | slice, low: float | Array, high: float | Array) -> Self:
         """The same model with another range for some unknowns."""
         view = copy.copy(self)
         view.low, view.high = self.low.copy(), self.high.copy()
