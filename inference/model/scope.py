@@ -60,12 +60,14 @@ class Scope(Section):
         start: Any = None,
         local: bool = False,
         positive: bool = False,
+        closed: bool = False,
     ) -> Tensor:
         """A quantity to infer, with the default range that `[unknowns]` may override or fix.
 
         A `loss` is at least zero in the physical view alone. `start` replaces the random starts of the search
         for modes: one value, or one per start (for a vector, a row per element). A `local` unknown belongs to
         the fixture and not the material, so a joint model does not share it. `positive` limits the user's range.
+        A `closed` range ends at physical limits, so nothing lies beyond it and a result may rest on its end.
         """
         self._unknown_names.add(name)
         assembly, full_name = self.assembly, self.source.prefix * local + name
@@ -80,7 +82,8 @@ class Scope(Section):
             assembly.priors[full_name] = prior.describe(unit) + default
             ends = (prior.low, prior.high)
             assembly.ranged(full_name, ends, unit, log=prior.log, loss=loss, noise=False, shape=shape, start=start)
-            if default and not shape and (limits := physical_range(name, between, loss and not log)) != ends:
+            limits = between if closed else physical_range(name, between, loss and not log)
+            if default and (closed or (not shape and limits != ends)):
                 limits = (math.log(limits[0]), math.log(limits[1])) if log else limits
                 assembly.unknowns[full_name] = replace(assembly.unknowns[full_name], limits=limits)
             return assembly.unknowns[full_name].tensor

@@ -139,7 +139,7 @@ def _score(simulator: Simulator, from_prior: bool, understate: float, draws: int
     try:
         truth = simulator.draw_truth(rng) if from_prior else simulator.measurement.truth
         synthetic, true_results = simulator.run(truth, rng, understate)
-        fit = fit_model(assemble(synthetic, simulator.method), "importance", draws, rng)
+        fit = fit_model(assemble(synthetic, simulator.method), "auto", draws, rng)
     except (InputError, NoTrustworthyResult):
         return None
     if not checks.is_trustworthy(fit):

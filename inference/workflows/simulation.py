@@ -35,8 +35,9 @@ def simulate(
     """
     if seed < 0:
         raise InputError("seed: choose a whole number of zero or more.")
+    given = measurement.replace(truth=dict(truth or {})).truth
     simulator = Simulator(measurement, method or method_of(measurement))
-    synthetic, _ = simulator.run({**measurement.truth, **(truth or {})}, np.random.default_rng(seed), float(noise))
+    synthetic, _ = simulator.run({**measurement.truth, **given}, np.random.default_rng(seed), float(noise))
     source = f"Synthetic readings (seed {seed})" if noise else "Synthetic, noise-free readings"
     return synthetic.replace(source=source)
 

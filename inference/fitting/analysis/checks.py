@@ -187,6 +187,8 @@ def _ranges(fit: Fit) -> Iterator[Finding]:
         if unknown.is_noise or (name in fit.signed_draws and not fit.determined(name).all()):
             continue
         rows = target.rows[unknown.rv]
+        if unknown.limits == (target.low[rows.start], target.high[rows.start]):
+            continue
         for mask in branches_of(fit.physical):
             draws = points[rows][:, mask]
             reach = 0.25 * draws.std(axis=1, keepdims=True)

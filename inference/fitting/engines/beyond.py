@@ -9,6 +9,7 @@ from .modes import Mode, climb, random_starts
 from .target import Target, stratified_uniform
 
 STARTS = 48
+_ROUNDS = 36
 _AS_GOOD = 4.5  # in log density: the truth falls this far behind another solution in under 1 % of measurements
 _APART = 3.0  # standard deviations beyond the range; anything nearer is a solution that the range cuts
 
@@ -73,7 +74,7 @@ def _scattered(target: Target, wide: Target, count: int, rng: np.random.Generato
 
 
 def _climb(target: Target, wide: Target, starts: Array, best: float) -> list[Rival]:
-    modes = climb(wide, starts)[0] if starts.size else []
+    modes = climb(wide, starts, _ROUNDS)[0] if starts.size else []
     if not modes:
         return []
     points = np.array([mode.point for mode in modes]).T

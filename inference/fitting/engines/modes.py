@@ -11,6 +11,7 @@ from .target import LOG_ROOT_TWO_PI, Target, stratified_uniform
 # A range has no curvature of its own; this faint pull to its middle gives flat directions one maximum.
 _RANGE_PULL = 0.1
 _SCORE_STEP, _RANGE_STEP = 1e-3, 1e-7
+_REVIEW, _NEAR = 12, 30.0  # rounds, and log density
 
 
 @dataclass(frozen=True)
@@ -46,13 +47,13 @@ def random_starts(target: Target, count: int, rng: np.random.Generator) -> Array
     return target.clip(starts)
 
 
-def climb(target: Target, starts: Array) -> tuple[list[Mode], Array]:
+def climb(target: Target, starts: Array, rounds: int = 150) -> tuple[list[Mode], Array]:
     """The distinct modes that the starts lead to, best first, and how many starts reached each."""
     points = target.clip(starts)
     if target.ranged.any():
-        points = _minimise(target, points, np.flatnonzero(target.ranged), damping=1e-3)
+        points = _minimise(target, points, np.flatnonzero(target.ranged), 1e-3, rounds)
     points, counts = _distinct(target, points, np.ones(points.shape[1], dtype=int))
-    points, counts = _distinct(target, _minimise(target, points, np.arange(target.dim), damping=1e-12), counts)
+    points, counts = _distinct(target, _minimise(target, points, np.arange(target.dim), 1e-12, rounds), counts)
     modes = _describe(target, points)
     order = sorted((i for i, mode in enumerate(modes) if mode), key=lambda i: -modes[i].log_evidence)  # type: ignore[union-attr]
     return [mode for i in order if (mode := modes[i])], counts[order]
@@ -92,13 +93,14 @@ def _slopes(target: Target, points: Array, rows: Array, error: Array, sigma: Arr
     return tuple(np.where(np.isfinite(s), s, 0.0).transpose(2, 0, 1) for s in (of_mean, of_sd))  # type: ignore[return-value]
 
 
-def _minimise(target: Target, points: Array, rows: Array, damping: float) -> Array:
+def _minimise(target: Target, points: Array, rows: Array, damping: float, rounds: int) -> Array:
     """Levenberg-Marquardt within the ranges, with Fisher scoring for unknowns of the noise."""
     points = points.copy()
     value, error, sigma = _objective(target, points)
     dampings = np.full(len(value), damping)
     active = np.flatnonzero(np.isfinite(value))
-    for _ in range(150):
+    earlier = value.copy()
+    for turn in range(1, rounds + 1):
         if not len(active):
             break
         model = _LocalModel(target, points[:, active], rows, error[:, active], sigma[:, active], dampings[active])
@@ -116,6 +118,9 @@ def _minimise(target: Target, points: Array, rows: Array, damping: float) -> Arr
         dampings[active] = np.where(gain > 0, dampings[active] / 10, np.maximum(dampings[active] * 10, 1e-10))
         misfit = value[active] - value.min()
         converged = (model.promised_gain < 1e-7) | ((gain > 0) & (gain < 1e-5 * misfit))
+        if turn % _REVIEW == 0:  # give up a climb that, at its present pace, will never come near the best
+            converged |= 8 * (earlier[active] - value[active]) < misfit - _NEAR
+            earlier = value.copy()
         active = active[~converged & (dampings[active] < 1e8)]
     return points
 

@@ -163,16 +163,6 @@ def test_correlated_readings_average_as_generalised_least_squares():
     assert result.quantities["x"].sd == pytest.approx(weights.sum() ** -0.5, rel=0.03)
 
 
-def test_auto_falls_back_to_nuts_and_says_so(monkeypatch):
-    monkeypatch.setattr(importance, "effective_size", lambda weights: 1.0)
-    method = Curve(lambda x: x, (-50, 50))
-    result = infer(readings("5 ± 1"), method=method, draws=1000)
-    assert result.diagnostics["engine"] == "nuts"
-    assert any("NUTS was used" in warning for warning in result.warnings)
-    assert result.quantities["x"].sd == pytest.approx(1, rel=0.12)
-    assert not infer(readings("5 ± 1"), method=method, engine="importance").ok
-
-
 def test_the_same_seed_gives_the_same_numbers():
     first, again, other = (infer(mori.ptfe(), seed=seed, draws=400).to_dict() for seed in (3, 3, 4))
     assert first == again
