@@ -10,7 +10,7 @@ from scipy import integrate, stats
 from cavitybayes.datasets import Measurement, load
 from cavitybayes.forward_models import evaluate
 from cavitybayes.inference import Key, build_model, infer, simulate
-from cavitybayes.inference.fitting.engines import importance, pareto, truncated
+from cavitybayes.inference.fitting.engines import pareto, truncated
 from cavitybayes.inference.fitting.engines.ridge import Ridge
 from cavitybayes.inference.fitting.engines.search import explore
 from cavitybayes.inference.fitting.engines.target import Target
