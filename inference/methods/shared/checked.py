@@ -7,6 +7,7 @@ from ...model.keys import Key
 from ...model.scope import Scope
 
 _CODES = (
+    "aligned-bias",
     "computed-filling",
     "ideal-circuit",
     "ideal-ports",
@@ -16,8 +17,10 @@ _CODES = (
     "no-gap",
     "no-holes",
     "no-other-loss",
+    "only-gilbert",
     "same-temperature",
     "sample-place",
+    "slow-sweep",
 )
 CHECKED_KEYS = {"checked": Key("a list of the assumptions that you have checked", choices=_CODES)}
 
