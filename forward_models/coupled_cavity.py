@@ -71,3 +71,13 @@ def leakage_power(sustained: Tensor, q_output: Tensor) -> Tensor:
 def discharge_power(available: Tensor, sustained: Tensor, q_input: Tensor, q_loaded: Tensor) -> Tensor:
     """What the discharge absorbs at resonance. The Qs are those of the unfired tube; below zero it does not fire."""
     return 2 * (sustained * available / q_input) ** 0.5 - sustained / q_loaded
+
+
+def fired_q(discharge: Tensor, sustained: Tensor, q_loaded: Tensor) -> Tensor:
+    """The loaded Q of a switch tube whose discharge absorbs this power."""
+    return 1 / (1 / q_loaded + discharge / sustained)
+
+
+def gap_voltage(stored: Tensor, susceptance: Tensor) -> Tensor:
+    """The rms voltage across a narrow gap, for the stored power ωW = BV²."""
+    return (stored / susceptance) ** 0.5

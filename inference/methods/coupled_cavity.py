@@ -1,6 +1,6 @@
 """The loaded, unloaded and external Qs of a cavity, from magnitudes at its ports (Shimoda 1948)."""
 
-from math import log
+from math import log, pi
 
 import numpy as np
 import pytensor.tensor as pt
@@ -29,6 +29,12 @@ keys = {
     "reflection_offset": Key("what a short would read as reflection", "dB", "any", label="short's level"),
     "power": Key("the power available at port 1", "W", label="available power"),
     "sustained_power": Key("the stored power ωW that a switch tube's discharge allows", "W", label="sustained power"),
+    "gap_susceptance": Key(
+        "B of a narrow gap, the stored power over the square of its rms voltage", "S", label="gap's susceptance"
+    ),
+    "gap_capacitance": Key(
+        "the effective capacitance of a narrow gap, in place of its susceptance", "F", label="gap's capacitance"
+    ),
 }
 _MAGNITUDES = ("transmission", "reflection", "vswr")
 _COUPLINGS = (1e-7, 1e3)
@@ -193,20 +199,44 @@ def _report_couplings(scope: Scope, couplings: list[Tensor], detail: bool) -> No
 
 
 def _report_powers(scope: Scope, q_loaded: Tensor, shares: list[Tensor]) -> None:
+    susceptance = _gap_susceptance(scope)
     if scope.has("power"):
-        scope.report("stored_power", physics.stored_power(scope.input("power"), q_loaded, shares[0]), "W")
+        stored = physics.stored_power(scope.input("power"), q_loaded, shares[0])
+        scope.report("stored_power", stored, "W")
+        if susceptance is not None:
+            scope.report("gap_voltage", physics.gap_voltage(stored, susceptance), "V")
     if not scope.has("sustained_power"):
         return
     if len(shares) < 2:
         raise scope.error("sustained_power", "a switch tube has two ports. Add a transmission reading.")
     sustained = scope.input("sustained_power")
     scope.report("leakage_power", physics.leakage_power(sustained, q_loaded / shares[1]), "W", display_unit="mW")
+    if susceptance is not None:
+        scope.report("sustained_voltage", physics.gap_voltage(sustained, susceptance), "V")
     if scope.has("power"):
         absorbed = physics.discharge_power(scope.input("power"), sustained, q_loaded / shares[0], q_loaded)
         scope.report("discharge_power", pt.maximum(absorbed, 0.0), "W")
+        scope.report("q_fired", physics.fired_q(pt.maximum(absorbed, 0.0), sustained, q_loaded))
         scope.warn_if(
             absorbed < 0,
             "The power may be too low to fire the tube, and the leakage holds only if it fires.",
             "not-fired",
             "Check `power` and `sustained_power`.",
         )
+
+
+def _gap_susceptance(scope: Scope) -> Tensor:
+    """None if the file describes no gap."""
+    stated = [key for key in ("gap_susceptance", "gap_capacitance") if scope.has(key)]
+    if len(stated) > 1:
+        raise scope.error("gap_capacitance", "gap_susceptance gives the same fact. Keep one.")
+    if stated and not (scope.has("power") or scope.has("sustained_power")):
+        raise scope.error(stated[0], "the gap's voltage needs a power. Give power or sustained_power.")
+    if stated != ["gap_capacitance"]:
+        return scope.input("gap_susceptance") if stated else None
+    if tuned := scope.assembly.reports.get("frequency"):
+        return 2 * pi * tuned.tensor * scope.input("gap_capacitance")
+    holder = next(iter(scope.readings.having("frequency")), scope)
+    if not holder.has("frequency"):
+        raise scope.error("gap_capacitance", "this needs the resonant frequency. Give frequency in [inputs].")
+    return 2 * pi * holder.input("frequency") * scope.input("gap_capacitance")

@@ -87,3 +87,18 @@ def test_gradients():
         return ratio * physics.transmission(a, b, detuned).abs_squared()
 
     assert_gradients_match(readings, beta_1=0.6, beta_2=0.2, q_loaded=100, offset=4e-3)
+
+
+def test_the_gaps_voltage_and_the_fired_q_are_those_of_a_parallel_circuit():
+    """At resonance, a Norton source drives the conductances of both lines, the walls and the discharge."""
+    susceptance, power, lines, walls, discharge = 2e-3, 1e3, np.array([4e-6, 3e-6]), 1e-6, 5e-4
+    current, q_loaded = np.sqrt(4 * power * lines[0]), susceptance / (lines.sum() + walls)
+    unfired, fired = current / (lines.sum() + walls), current / (lines.sum() + walls + discharge)
+    stored = physics.stored_power(power, q_loaded, lines[0] / (lines.sum() + walls))
+    assert physics.gap_voltage(stored, susceptance) == pytest.approx(unfired)
+    sustained = susceptance * fired**2
+    absorbed = physics.discharge_power(power, sustained, susceptance / lines[0], q_loaded)
+    assert absorbed == pytest.approx(discharge * fired**2)
+    assert physics.fired_q(absorbed, sustained, q_loaded) == pytest.approx(
+        susceptance / (lines.sum() + walls + discharge)
+    )

@@ -22,6 +22,24 @@ def test_the_721a_leaks_as_printed_and_its_discharge_takes_twice_the_printed_pow
     assert [claim.published_within_error for claim in result.claims] == [True, False]
 
 
+@pytest.mark.parametrize(
+    "gap", [{"gap_susceptance": "2.00(2) mS"}, {"gap_capacitance": "0.1061(10) pF", "frequency": "3 GHz"}]
+)
+def test_the_721as_voltages_and_fired_q(gap):
+    """Q₁ is 525 and the loaded Q half that, so 100 kW would store 52.5 MVA in the unfired tube."""
+    tube = load("shimoda-721a")
+    result = infer(tube.replace(inputs={**tube.inputs, **gap}, claims=[]), draws=1000)
+    expected = [(52.5e6 / 2e-3) ** 0.5, 100, (20 * 525 / 1e5) ** 0.5 / 2]
+    assert medians(result.quantities, "gap_voltage", "sustained_voltage", "q_fired") == pytest.approx(
+        expected, rel=0.005
+    )
+
+
+def test_a_tuning_curve_gives_the_gaps_frequency():
+    result = infer(TEMPLATE.replace(inputs={**TEMPLATE.inputs, "gap_capacitance": "0.1 pF"}), draws=400)
+    assert result.quantities["gap_voltage"].median == pytest.approx((20 / 3 / (59.062e9 * 1e-13)) ** 0.5, rel=0.003)
+
+
 def test_a_vswr_curve_gives_both_couplings_until_told_which():
     measurement = load("vswr-curve")
     result = infer(measurement, draws=1000)
@@ -107,6 +125,11 @@ def test_a_source_too_weak_to_fire_the_tube_is_flagged():
         (cavity({"transmission": "-3.0(1) dB"}, symmetry="equal", coupled="over"), "always undercoupled"),
         (cavity({"vswr": "2.0(1)"}, inputs={"power": "1 W"}), "need a Q"),
         (cavity({"vswr": "2.0(1)", "q_loaded": "100(1)"}, inputs={"sustained_power": "1 W"}), "two ports"),
+        (cavity({"vswr": "2.0(1)", "q_loaded": "100(1)"}, inputs={"gap_susceptance": "1 mS"}), "needs a power"),
+        (
+            cavity({"vswr": "2.0(1)", "q_loaded": "100(1)"}, inputs={"gap_capacitance": "1 pF", "power": "1 W"}),
+            "needs the resonant",
+        ),
     ],
 )
 def test_bad_input_is_named(measurement, message):
