@@ -21,7 +21,10 @@ Polder = tuple[Complex, Complex]  # μ and κ
 
 @dataclass(frozen=True)
 class Stage:
-    """Inductances are those without the ferrite, and `coil_loss` is 1/Q of either coil in that state."""
+    """Inductances are those without the ferrite, and `coil_loss` is 1/Q of either coil in that state.
+
+    A `mirrored` stage has its series arm first, and one coil wound the other way so that it still passes forward.
+    """
 
     shunt_inductance: Tensor
     series_inductance: Tensor
@@ -29,6 +32,7 @@ class Stage:
     series_capacitance: Tensor
     filling: Tensor = 1.0
     coil_loss: Tensor = 0.0
+    mirrored: bool = False
 
 
 @reused
@@ -56,13 +60,25 @@ def image_impedances(impedances: Matrix) -> tuple[Complex, Complex]:
 
 
 @reused
-def scattering(stages: Sequence[tuple[Stage, Polder]], frequency: Tensor, reference: Tensor = 50.0) -> Matrix:
-    """The S matrix of stages in tandem, between lines of the `reference` impedance."""
+def scattering(
+    stages: Sequence[tuple[Stage, Polder]], frequency: Tensor, reference: Tensor = 50.0, load: Tensor = None
+) -> Matrix:
+    """The S matrix of stages in tandem, between lines of the `reference` impedance, or of that and `load`."""
     chains, forward, backward = zip(*(_chain(*stage, frequency, reference) for stage in stages), strict=True)
     a, b, c, d = reduce(_product, chains)
+    if load is not None:
+        turns = (load / reference) ** 0.5  # of an ideal transformer to the load
+        a, b, c, d = a * turns, b / turns, c * turns, d / turns
     scale = (a + b + c + d).reciprocal()
     s21, s12 = (reduce(Complex.__mul__, factors, scale * 2.0) for factors in (forward, backward))
     return (a + b - c - d) * scale, s12, s21, (b + d - a - c) * scale
+
+
+@reused
+def port_image_impedances(stages: Sequence[tuple[Stage, Polder]], frequency: Tensor) -> tuple[Complex, Complex]:
+    """Of the whole isolator: each port presents its own when the other is terminated in its own."""
+    a, b, c, d = reduce(_product, [_chain(*stage, frequency, 1.0)[0] for stage in stages])
+    return image_impedances((a / c, c.reciprocal(), (a * d - b * c) / c, d / c))
 
 
 def _chain(stage: Stage, tensor: Polder, frequency: Tensor, reference: Tensor) -> tuple[Matrix, Complex, Complex]:
@@ -73,7 +89,8 @@ def _chain(stage: Stage, tensor: Polder, frequency: Tensor, reference: Tensor) -
     coupling = z21 * admittance
     series, shunt = (z22 - z12 * coupling) / reference + reactance, admittance * reference + susceptance
     forward, backward = 1.0 - coupling, coupling + 1.0
-    return (Complex(1.0), series, shunt, series * shunt + forward * backward), forward, backward
+    first, last = Complex(1.0), series * shunt + forward * backward
+    return (last, series, shunt, first) if stage.mirrored else (first, series, shunt, last), forward, backward
 
 
 def _capacitors(stage: Stage, frequency: Tensor, reference: Tensor) -> tuple[Complex, Complex]:
@@ -87,15 +104,16 @@ def _product(left: Matrix, right: Matrix) -> Matrix:
 
 
 def tensors_from_transmission(
-    stage: Stage, frequency: Tensor, s21: Complex, s12: Complex, reference: Tensor = 50.0
+    stage: Stage, frequency: Tensor, s21: Complex, s12: Complex, reference: Tensor = 50.0, load: Tensor = None
 ) -> tuple[Polder, Polder]:
     """The two tensors with which one stage transmits so. As a rule only one is passive."""
     susceptance, reactance = _capacitors(stage, frequency, reference)
     coupling = (s12 - s21) / (s12 + s21)
     turns_squared = stage.series_inductance / stage.shunt_inductance
     # With z = Z₁₁/reference, (series + slope·z)(shunt + 1/z) = total.
-    series, shunt, slope = reactance + 1.0, susceptance + 1.0, coupling * coupling + turns_squared
-    total = 4.0 / (s12 + s21) + coupling * coupling - 1.0
+    ratio = 1.0 if load is None else load / reference
+    series, shunt, slope = reactance + ratio, susceptance + 1.0, coupling * coupling + turns_squared
+    total = (s12 + s21).reciprocal() * (4 * ratio**0.5) + coupling * coupling - 1.0
     middle = (total - series * shunt - slope) / (slope * shunt * 2.0)
     spread = (middle * middle - series / (slope * shunt)).sqrt()
 

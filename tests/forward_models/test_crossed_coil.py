@@ -80,6 +80,28 @@ def test_a_tandem_matches_kirchhoffs_laws():
     np.testing.assert_allclose(matrix(coil.scattering([(STAGE, tensor), (second, tensor)], 2e8)), cascade, rtol=1e-12)
 
 
+def test_a_shared_capacitor_between_unequal_lines_matches_kirchhoffs_laws():
+    """A shunt arm at each port, and both series coils and one capacitor between them."""
+    omega, lines, capacitor = 2 * pi * 2e8, np.array([50.0, 75.0]), 4e-12
+    first = Stage(12e-9, 48e-9, 28e-12, 2 * capacitor, 0.15, 0.01)
+    second = Stage(15e-9, 60e-9, 20e-12, 2 * capacitor, 0.1, 0.02, mirrored=True)
+    tensor = coil.effective_tensor(G26, 2e8, 830 * OE)
+    # The branches are the first shunt coil, the series arm from port 1 to port 2, and the second shunt coil.
+    z = np.diag([0, 1 / (1j * omega * capacitor), 0])
+    for stage, coils in [(first, [0, 1]), (second, [2, 1])]:
+        z[np.ix_(coils, coils)] += matrix(coil.impedance_matrix(stage, 2e8, tensor))
+    incidence = np.array([[1, 1, 0], [0, -1, 1]])
+    y = incidence @ np.linalg.inv(z) @ incidence.T + 1j * omega * np.diag([28e-12, 20e-12])
+    normalised = y * np.sqrt(np.outer(lines, lines))
+    expected = np.linalg.solve(np.eye(2) + normalised, np.eye(2) - normalised)
+    stages = [(first, tensor), (second, tensor)]
+    np.testing.assert_allclose(matrix(coil.scattering(stages, 2e8, *lines)), expected, rtol=1e-11)
+    assert abs(expected[1, 0]) > 1.5 * abs(expected[0, 1])
+    one, two = map(number, coil.port_image_impedances(stages, 2e8))
+    assert y[0, 0] - y[0, 1] * y[1, 0] / (y[1, 1] + 1 / two) == pytest.approx(1 / one, rel=1e-11)
+    assert y[1, 1] - y[0, 1] * y[1, 0] / (y[0, 0] + 1 / one) == pytest.approx(1 / two, rel=1e-11)
+
+
 def test_the_ideal_stage_passes_one_way_and_stops_the_other():
     # With χ− = 0, ω²LC = 1 and ω²L₁L₂ = Z², the forward wave sees no ferrite. χ+ sets a null of the reverse one.
     omega, turns = 2 * pi * 2e8, 4.0
@@ -100,11 +122,12 @@ def test_the_bare_coils_are_a_gyrator_matched_by_their_image_impedances():
     assert first.real > 0 and second.real > 0
 
 
-def test_the_transmissions_give_back_the_tensor():
+@pytest.mark.parametrize("lines", [(), (50.0, 75.0)])
+def test_the_transmissions_give_back_the_tensor(lines):
     fields = np.array([760, 830, 1000, -830]) * OE
     tensor = coil.effective_tensor(G26, 2e8, fields)
-    _, s12, s21, _ = coil.scattering([(STAGE, tensor)], 2e8)
-    roots = np.array([list(map(number, root)) for root in coil.tensors_from_transmission(STAGE, 2e8, s21, s12)])
+    _, s12, s21, _ = coil.scattering([(STAGE, tensor)], 2e8, *lines)
+    roots = np.array([list(map(number, root)) for root in coil.tensors_from_transmission(STAGE, 2e8, s21, s12, *lines)])
     passive = -roots[:, 0].imag > abs(roots[:, 1].imag)
     assert (passive.sum(axis=0) == 1).all()
     np.testing.assert_allclose(np.where(passive[0], *roots), list(map(number, tensor)), rtol=1e-10)

@@ -12,7 +12,7 @@ from ....forward_models.graph import Tensor
 from ...model import Key, Readings, Scope
 from ..shared import ferrite
 from ..shared.waveguide import at_stated_values
-from .circuit import CIRCUIT_KEYS, response, stages_of, state_assumptions
+from .circuit import CIRCUIT_KEYS, biased_stages, stages_of, state_assumptions, terminations
 from .prediction import PREDICT_KEYS, predict
 
 name = "crossed-coil"
@@ -56,7 +56,8 @@ def bind(scope: Scope) -> None:
     sample = ferrite.saturated_ferrite(scope, frequencies, ferrite.written_unit([*readings, *bands, scope]))
     if readings:
         frequency, applied = readings.input("frequency"), ferrite.applied_field(scope, readings)
-        _, s12, s21, _ = response(scope, readings, sample, axial, frequency, applied)
+        stages = biased_stages(scope, readings, sample, axial, frequency, applied)
+        _, s12, s21, _ = physics.scattering(stages, frequency, *terminations(scope, readings))
         _observe(scope, readings, s21, s12)
         ferrite.state_assumptions(scope, sample, float(np.median(frequencies)))
         _report_tensor(scope, physics.effective_tensor(sample, frequency, applied, axial), axial, detail=True)
@@ -89,8 +90,8 @@ def _invert(scope: Scope, readings: Readings, axial: Tensor) -> None:
         Complex(readings.input(f"{way}_loss") * (-log(10) / 20), readings.input(f"{way}_phase")).exp()
         for way in _DIRECTIONS
     )
-    frequency, reference = readings.input("frequency"), readings.input("reference_impedance", 50.0)
-    first, second = physics.tensors_from_transmission(stages[0], frequency, s21, s12, reference)
+    frequency, ends = readings.input("frequency"), terminations(scope, readings)
+    first, second = physics.tensors_from_transmission(stages[0], frequency, s21, s12, *ends)
     margins = [-mu.im - abs(kappa.im) for mu, kappa in (first, second)]  # the lesser of χ+″ and χ−″
     keep = margins[0] > margins[1]
     mu, kappa = (

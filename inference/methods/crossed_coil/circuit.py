@@ -1,10 +1,13 @@
 """The isolator's stages, from the inputs that they share and those of their own."""
 
+from dataclasses import replace
+
 from ....forward_models import crossed_coil as physics
 from ....forward_models.ferrite import Ferrite
 from ....forward_models.graph import Tensor
 from ...model import Key, Readings, Scope, Section
 from ...model.findings import Finding
+from ...model.section import stack
 from ..shared import ferrite
 from ..shared.checked import assume
 
@@ -20,6 +23,11 @@ _BIAS_RATIO = Key("this stage's bias over the stated field", sign="any", label="
 CIRCUIT_KEYS = {
     **_STAGE_KEYS,
     "reference_impedance": Key("the impedance of both lines", "ohm", label="lines' impedance"),
+    "source_impedance": Key(
+        "the impedance of the line at port 1, if the two differ", "ohm", label="source's impedance"
+    ),
+    "load_impedance": Key("the impedance of the line at port 2, if the two differ", "ohm", label="load's impedance"),
+    "tandem": Key("how the stages are joined", choices=("cascade", "shared-capacitor")),
     "stages": Key("the stages of a tandem, from port 1", table={**_STAGE_KEYS, "bias_ratio": _BIAS_RATIO}),
 }
 
@@ -34,7 +42,28 @@ def state_assumptions(scope: Scope) -> None:
 
 
 def stages_of(scope: Scope, shared: Readings | Section) -> list[physics.Stage]:
-    return [_stage(own, shared) for own in scope.tables("stages")] or [_stage(None, shared)]
+    tables = scope.tables("stages")
+    stages = [_stage(own, shared) for own in tables] or [_stage(None, shared)]
+    if scope.choice("tandem", "cascade") == "cascade":
+        return stages
+    if len(tables) != 2:
+        raise scope.error("tandem", "a shared capacitor joins two stages. Give stages with two tables.")
+    for own in filter(lambda own: own.has("series_capacitance"), tables):
+        raise own.error("series_capacitance", "the stages share this capacitor. Give it once, in [inputs].")
+    # Back to back, two capacitors of twice the value are in series.
+    first, second = (replace(stage, series_capacitance=2 * stage.series_capacitance) for stage in stages)
+    return [first, replace(second, mirrored=True)]
+
+
+def terminations(scope: Scope, shared: Readings | Section) -> tuple[Tensor, Tensor]:
+    """The impedances at the two ports. The second is None if it is the same."""
+    keys = ("source_impedance", "load_impedance")
+    reference = shared.input("reference_impedance", 50.0)
+    if not any(section.has(key) for section in [scope, *scope.readings] for key in keys):
+        return reference, None
+    sections = [shared] if isinstance(shared, Section) else shared
+    source, load = (stack([s.input(key, s.input("reference_impedance", 50.0)) for s in sections]) for key in keys)
+    return (source[0], load[0]) if isinstance(shared, Section) else (source, load)
 
 
 def _stage(own: Section | None, shared: Readings | Section) -> physics.Stage:
@@ -52,13 +81,12 @@ def _stage(own: Section | None, shared: Readings | Section) -> physics.Stage:
     return physics.Stage(*[*values, 1 / holder("coil_q").input("coil_q") if lossy else 0.0])
 
 
-def response(
+def biased_stages(
     scope: Scope, shared: Readings | Section, sample: Ferrite, axial: Tensor, frequency: Tensor, applied: Tensor
-) -> physics.Matrix:
-    """The S matrix, with the circuit's values taken from `shared` wherever a stage has none of its own."""
+) -> list[tuple[physics.Stage, physics.Polder]]:
+    """Each stage and its ferrite's tensor, with values from `shared` where a stage has none of its own."""
     biases = [applied * own.input("bias_ratio", 1.0) for own in scope.tables("stages")] or [applied]
     for bias in biases:
         ferrite.warn_if_unsaturated(scope, sample, bias, axial)
     tensors = [physics.effective_tensor(sample, frequency, bias, axial) for bias in biases]
-    stages = list(zip(stages_of(scope, shared), tensors, strict=True))
-    return physics.scattering(stages, frequency, shared.input("reference_impedance", 50.0))
+    return list(zip(stages_of(scope, shared), tensors, strict=True))

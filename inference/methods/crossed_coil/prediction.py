@@ -7,7 +7,7 @@ from ....forward_models import crossed_coil as physics
 from ....forward_models.ferrite import Ferrite
 from ....forward_models.graph import Tensor, as_float
 from ...model import Key, Scope, Section
-from .circuit import response
+from .circuit import biased_stages, terminations
 
 PREDICT_KEYS = {
     "from": Key("the band's lowest frequency", "Hz", label="lowest frequency"),
@@ -41,7 +41,9 @@ def predict(scope: Scope, band: Section, sample: Ferrite, axial: Tensor) -> None
     names.readings.update({f"{prefix}band[{n}]": f"{value / 1e6:g} MHz" for n, value in enumerate(frequency, 1)})
     names.keys.update({f"{prefix}predict.{key}": spec.noun for key, spec in PREDICT_KEYS.items()})
     applied = (scope if scope.has("field") and not band.has("field") else band).input("field")
-    _, s12, s21, _ = response(scope, scope, sample, axial, as_float(frequency), applied * scope.input("field_scale", 1))
+    applied *= scope.input("field_scale", 1)
+    stages = biased_stages(scope, scope, sample, axial, as_float(frequency), applied)
+    _, s12, s21, _ = physics.scattering(stages, as_float(frequency), *terminations(scope, scope))
     forward, reverse = physics.loss_in_decibels(s21), physics.loss_in_decibels(s12)
     merit, level = reverse / forward, band.input("merit", 10.0)
     for name, curve, unit in [
@@ -52,6 +54,11 @@ def predict(scope: Scope, band: Section, sample: Ferrite, axial: Tensor) -> None
         scope.report(name, curve[count // 2], unit, local=True)
         scope.report(f"{name}_curve", curve, unit, dim="band", detail=True)
         names.elements[f"{prefix}{name}_curve"] = f"{prefix}band"
+    centre = as_float(frequency[count // 2])
+    stages = biased_stages(scope, scope, sample, axial, centre, applied)
+    for port, impedance in enumerate(physics.port_image_impedances(stages, centre), 1):
+        scope.report(f"image_resistance_{port}", impedance.re, "ohm", detail=True, local=True)
+        scope.report(f"image_reactance_{port}", impedance.im, "ohm", detail=True, local=True)
     width = physics.width_above(pt.log(merit), pt.log(level), step)  # the logarithm is the straighter
     scope.report("bandwidth", width, "Hz", display_unit=band.quantity("from").stated_unit, local=True)
     scope.warn_if(

@@ -49,6 +49,36 @@ def test_a_tandem_read_by_loss_alone_against_frequency():
     assert_round_trip(measurement, {"saturation": "400 G", "linewidth": "40 Oe"})
 
 
+def test_unequal_lines_with_and_without_a_line_shape():
+    inputs = {key: value for key, value in TEMPLATE.inputs.items() if key != "field_scale"}
+    made = simulate(TEMPLATE.replace(inputs={**inputs, "load_impedance": "75 ohm"}), noise=False)
+    assert abs(read(made.readings[0]["forward_loss"]["value"], "dB").value - 2.58) > 0.2
+    fitted, pointwise = assert_round_trip(made), quick(made.replace(setup={"material": "pointwise"}))
+    for name in ("mu_real", "kappa_imag"):
+        error = np.array(pointwise.signed[name].median) - fitted.signed[name].median
+        assert (abs(error) < 0.3 * np.array(pointwise.signed[name].sd)).all()
+
+
+def test_a_shared_capacitor_isolates_and_reports_its_image_impedances():
+    setup, inputs = {**TANDEM.setup, "tandem": "shared-capacitor"}, {**TANDEM.inputs, "series_capacitance": "3.8 pF"}
+    found = quick(TANDEM.replace(setup=setup, inputs=inputs)).quantities
+    tensor = coil.effective_tensor(Ferrite(400 * OE, fixed_linewidth=40 * OE), 2e8, 408 * OE, 0.9)
+    ends = [(32.5e-12, False), (35.5e-12, True)]
+    stages = [(coil.Stage(16.8e-9, 76.8e-9, c, 7.6e-12, 0.04, 1 / 150, flip), tensor) for c, flip in ends]
+    for port, impedance in enumerate(coil.port_image_impedances(stages, 2e8), 1):
+        for part, value in [("resistance", impedance.re), ("reactance", impedance.im)]:
+            summary = found[f"image_{part}_{port}"]
+            assert summary.median == pytest.approx(evaluate(value), abs=0.3 * summary.sd)
+    assert found["figure_of_merit"].lower > 5
+    losses = {"field": "408 Oe", "forward_loss": "1.00(2) dB", "reverse_loss": "1.0(1) dB"}
+    design = TANDEM.replace(
+        setup={"material": "relaxation", "tandem": "shared-capacitor"},
+        inputs={key: value for key, value in inputs.items() if key not in ("saturation", "linewidth")},
+        readings=[{"frequency": f"{frequency} MHz", **losses} for frequency in range(140, 270, 20)],
+    )
+    assert_round_trip(design, {"saturation": "400 G", "linewidth": "40 Oe"})
+
+
 def test_a_phase_is_read_to_whole_turns():
     turned = f"{float(TEMPLATE.readings[0]['forward_phase'].split('(')[0]) + 720:.1f}(5) deg"
     assert quick(with_first(TEMPLATE, forward_phase=turned)).diagnostics["fit_probability"] > 0.99
@@ -125,6 +155,7 @@ def test_reversing_the_bias_swaps_the_simulated_readings():
         (with_first(TEMPLATE, filling_factor=15), "filling_factor: it is a share"),
         (with_first(POINTWISE, forward_loss="3 dB"), "forward_loss: a reading needs an uncertainty"),
         (TEMPLATE.replace(readings=[{"field": "1 Oe"}]), "forward_loss: this key is missing"),
+        (TEMPLATE.replace(setup={"tandem": "shared-capacitor"}), "joins two stages"),
         (TEMPLATE.replace(readings=[]), "readings: there are none"),
         (POINTWISE.replace(inputs={**TEMPLATE.inputs, "stages": [{}, {}]}), "a tandem needs a line shape"),
         (POINTWISE.replace(setup={"material": "pointwise", "predict": BAND}), "a prediction needs a line shape"),
