@@ -29,11 +29,15 @@ class Layer:
 
 @dataclass(frozen=True)
 class Partition:
-    """Each layer's share of the electric and the magnetic energy, and 1/Q_wall per metre of skin depth."""
+    """Each layer's share of the electric and the magnetic energy, and 1/Q_wall per metre of skin depth.
+
+    `tuning` is −∂ln f/∂length, so a half-power width in plunger travel is 1/(Q·tuning).
+    """
 
     electric: list[Tensor]
     magnetic: list[Tensor]
     wall_loss_per_skin_depth: Tensor
+    tuning: Tensor
 
     def inverse_q(self, layers: Sequence[Layer], skin_depth: Tensor) -> Tensor:
         tangents = [layer.tan_delta_e for layer in layers] + [layer.tan_delta_m for layer in layers]
@@ -90,7 +94,8 @@ def partition(
         magnetic.append((slope + axial) / mu)
         walls += (guide.axial_wall_weight * axial + guide.transverse_wall_weight * slope) / mu**2
     energy = sum(electric[1:], electric[0])
-    return Partition([e / energy for e in electric[:-1]], [m / energy for m in magnetic[:-1]], walls / (2 * energy))
+    electric, magnetic = ([part / energy for part in parts[:-1]] for parts in (electric, magnetic))
+    return Partition(electric, magnetic, walls / (2 * energy), air_power / (2 * energy))
 
 
 def depth(layers: Sequence[Layer]) -> Tensor:

@@ -1,5 +1,7 @@
 """A lossy plate, from the impedance at its face in two or more arrangements (Mori 1972)."""
 
+from collections.abc import Callable
+from functools import partial
 from math import pi
 
 import numpy as np
@@ -13,6 +15,7 @@ from ...forward_models.graph import Tensor, as_float
 from ...forward_models.layered_cavity import Layer
 from ..model import Key, Readings, Scope, Section
 from .shared import assumptions, waveguide
+from .shared.q_readings import WIDTH_KEYS
 
 name = "cavity-impedance"
 summary = "Complex ε and μ of a lossy plate from its impedance in a plunger cavity (Mori 1972)"
@@ -22,9 +25,8 @@ keys = {
     "height": Key("the rectangular guide's narrow side, which the model does not need", "m", label="guide's height"),
     "x": Key("the resistance at the sample's face over the empty guide's impedance", sign="any", label="resistance x"),
     "y": Key("the reactance at the sample's face over the empty guide's impedance", sign="any", label="reactance y"),
-    "shift": waveguide.SHIFT_KEYS["shift"],
-    "width_loaded": Key("the full half-power width in plunger travel, with the sample", "m", label="loaded width"),
-    "width_empty": Key("the empty cavity's full half-power width in plunger travel", "m", label="empty cavity's width"),
+    **waveguide.SHIFT_KEYS,
+    **WIDTH_KEYS,
 }
 _PAIRS = (("x", "y"), ("shift", "width_loaded"))
 _MOST_LOSS = {"eps": 100.0, "mu": 20.0}
@@ -49,19 +51,23 @@ def bind(scope: Scope) -> None:
     above = waveguide.aligned([waveguide.known_layers(reading, "cover") for reading in readings])
     sample = LossyLayer(readings.input("thickness"), eps, mu)
     layers = [*map(LossyLayer.of, below), sample, *map(LossyLayer.of, above)]
-    impedance = physics.face_impedance(guide, frequency, layers, eps_air)
+    face = partial(physics.face_impedance, guide, frequency, eps_air=eps_air)
+    impedance = face(layers)
     scope.observe(readings, "x", impedance.re)
     scope.observe(readings, "y", impedance.im)
     depth = sum(layer.thickness for layer in layers)
     if readings.having("shift"):
-        _observe_plunger(scope, readings, impedance, beta, depth)
+        without = [LossyLayer.of(Layer(sample.thickness, eps_air)) if layer is sample else layer for layer in layers]
+        origin = _origin(scope, below, beta, lambda: physics.shift_and_broadening(face(without), beta, depth))
+        _observe_plunger(scope, readings, impedance, beta, depth, origin)
     gap = as_float(waveguide.misplacement(readings))
-    moved = physics.face_impedance(guide, frequency, [LossyLayer.of(Layer(gap, eps_air)), *layers], eps_air)
     shift, _ = physics.shift_and_broadening(impedance, beta, depth)
-    change = physics.shift_and_broadening(moved, beta, depth + gap, shift)[0] - shift
-    # The impedance follows from the shift by a depth that leaves the gap out.
+    moved, _ = physics.shift_and_broadening(
+        face([LossyLayer.of(Layer(gap, eps_air)), *layers]), beta, depth + gap, shift
+    )
+    # A reactance comes from a shift, by a depth that leaves the gap out.
     for key, slope in [("shift", 1.0), ("y", beta * (1 + impedance.im**2))]:
-        waveguide.assume_exact_place(scope, readings, key, slope * change)
+        waveguide.assume_exact_place(scope, readings, key, slope * (moved - shift))
     assumptions.no_air(scope, eps.re, assumptions.ROOM_AIR * eps.re)
     if scope.choice("shape") == "rectangular":
         assumptions.no_rim_gap(scope, eps.re, waveguide.narrow_side(readings[0]))
@@ -112,13 +118,25 @@ def _response(
     return Complex(real, -losses[imag])
 
 
-def _observe_plunger(scope: Scope, readings: Readings, impedance: Complex, beta: Tensor, depth: Tensor) -> None:
-    near = np.array([reading.nominal("shift") if reading.owns("shift") else 0.0 for reading in readings])
+def _origin(
+    scope: Scope, below: list[Layer], beta: Tensor, without_sample: Callable[[], tuple[Tensor, Tensor]]
+) -> tuple[Tensor, Tensor]:
+    """The shift and the broadening of what the cavity holds at zero shift."""
+    shift_from, backed = scope.choice("shift_from", "empty"), list(map(waveguide.is_backed, scope.readings))
+    if shift_from == "backing":
+        return without_sample()
+    return waveguide.quarter_wave_origin(backed, pi / 2 / beta, below) if shift_from == "quarter-wave" else 0.0, 0.0
+
+
+def _observe_plunger(
+    scope: Scope, readings: Readings, impedance: Complex, beta: Tensor, depth: Tensor, origin: tuple[Tensor, Tensor]
+) -> None:
+    near = origin[0] + np.array([reading.nominal("shift") if reading.owns("shift") else 0.0 for reading in readings])
     shift, broadening = physics.shift_and_broadening(impedance, beta, depth, near)
     rows, plunged = np.flatnonzero([reading.owns("shift") for reading in readings]), readings.having("shift")
     empty = plunged.input("width_empty")
-    width = broadening[rows] + empty
-    scope.observe(readings, "shift", shift)
+    width = (broadening - origin[1])[rows] + empty
+    scope.observe(readings, "shift", shift - origin[0])
     scope.observe(plunged, "width_loaded", width)
     scope.warn_if(
         beta[rows] * width > _BROAD,

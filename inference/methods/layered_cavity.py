@@ -13,7 +13,7 @@ from ...forward_models.layered_cavity import Layer
 from ..model import Key, Readings, Scope, Section
 from ..model.section import stack
 from .shared import ambient, assumptions, fixture, material, walls, waveguide
-from .shared.q_readings import Q_KEYS, has_q, observe_q
+from .shared.q_readings import Q_KEYS, WIDTH_KEYS, has_q, observe_q, observe_widths
 
 name = "layered-cavity"
 summary = "ε and μ of a plate in a TE01n cylinder or TE10n rectangular cavity (Mori 1972)"
@@ -29,6 +29,7 @@ keys = {
     "q_empty": Key("the empty cavity's unloaded Q"),
     **walls.WALL_KEYS,
     **Q_KEYS,
+    **WIDTH_KEYS,
 }
 _EPS_RANGE = (1.0, 100.0)
 _LOW_LOSS_LIMIT = 0.03  # terms in tan²δ, which the model leaves out, reach 0.1 % here
@@ -44,6 +45,7 @@ def bind(scope: Scope) -> None:
     sample = Layer(None, eps.real, mu.real, eps.tan_delta, mu.tan_delta)
     guide = waveguide.guide_of(scope, readings, with_walls=lossy)
     by_frequency = any(reading.has("length") for reading in readings) and not readings.having("shift")
+    _check_widths(readings, by_frequency)
     resonate = _at_fixed_length if by_frequency else _at_fixed_frequency
     frequency, length, layers, level = resonate(scope, readings, guide, sample)
     if lossy:
@@ -71,8 +73,8 @@ def _at_fixed_frequency(
     layers, level = _stack(readings, sample, half_wave / 2)
     origin, shift_from = as_float(np.zeros(len(readings))), scope.choice("shift_from", "empty")
     if shift_from == "quarter-wave" and level:
-        backed = np.array([_is_loaded(r) and waveguide.is_backed(r) for r in readings])
-        origin = backed * (half_wave / 2 - physics.depth(layers[:level]))
+        backed = [_is_loaded(r) and waveguide.is_backed(r) for r in readings]
+        origin = waveguide.quarter_wave_origin(backed, half_wave / 2, layers[:level])
     elif shift_from == "backing":
         without_sample = [*layers[:level], Layer(layers[level].thickness, eps_air), *layers[level + 1 :]]
         origin = physics.plunger_shift(guide, frequency, without_sample, half_wave / 2.001, eps_air)
@@ -147,7 +149,9 @@ def _observe_losses(
     calibrated = any(has_q(reading) and not _is_loaded(reading) for reading in readings)
     skin_depth = walls.skin_depth(scope, readings, frequency, calibrated, from_q_empty)
     shares = physics.partition(guide, frequency, length, layers, eps_air)
-    observe_q(scope, readings, shares.inverse_q(layers, skin_depth))
+    inverse_q = shares.inverse_q(layers, skin_depth)
+    observe_q(scope, readings, inverse_q)
+    observe_widths(scope, readings, inverse_q, shares.tuning)
     scope.report("filling_e", shares.electric[level], detail=True)
     scope.report("filling_m", shares.magnetic[level], detail=True)
     wall_loss, sample = shares.wall_loss_per_skin_depth * skin_depth, layers[level]
@@ -165,6 +169,16 @@ def _stack(readings: Readings, sample: Layer, quarter_waves: Tensor) -> tuple[li
     thickness *= ambient.growth(readings, "sample_expansion")
     layers = waveguide.aligned(below)
     return [*layers, replace(sample, thickness=thickness), *waveguide.aligned(above)], len(layers)
+
+
+def _check_widths(readings: Readings, by_frequency: bool) -> None:
+    for reading in readings:
+        for key in filter(reading.has, WIDTH_KEYS):
+            if by_frequency:
+                raise reading.error(key, "a cavity of fixed length has no plunger. Give the Q.")
+            if not reading.owns(key) or _is_loaded(reading) != (key == "width_loaded"):
+                whose = "each reading of the sample" if key == "width_loaded" else "a reading with sample = 'empty'"
+                raise reading.error(key, f"this belongs in {whose}.")
 
 
 def _check_fit(scope: Scope, readings: Readings, air_length: Tensor) -> None:

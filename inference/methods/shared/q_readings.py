@@ -35,6 +35,11 @@ Q_KEYS = {
     ),
     "coupling_out": Key("the output port's coupling coefficient", sign="nonnegative", label="output's coupling"),
 }
+WIDTH_KEYS = {
+    "width_loaded": Key("the full half-power width in plunger travel, with the sample", "m", label="loaded width"),
+    "width_empty": Key("the empty cavity's full half-power width in plunger travel", "m", label="empty cavity's width"),
+}
+_FORMS = ("q_unloaded", "q_loaded", *WIDTH_KEYS)
 # However weak the transmission, one port may be strong: a probe can be pulled out far.
 EQUAL_PORTS = Finding(
     "assumption",
@@ -45,16 +50,28 @@ EQUAL_PORTS = Finding(
 
 
 def has_q(reading: Section) -> bool:
-    return reading.owns("q_unloaded") or reading.owns("q_loaded")
+    return any(map(reading.owns, _FORMS))
 
 
 def observe_q(scope: Scope, readings: Readings, inverse_q_unloaded: Tensor) -> None:
     """Compare a predicted unloaded 1/Q for each of `readings` with those that state a Q of either kind."""
     scope.observe(readings, "q_unloaded", inverse_q_unloaded, reciprocal=True)
     if readings.having("q_loaded"):
-        ratios = stack([_loaded_over_unloaded(scope, r) if r.owns("q_loaded") else 1.0 for r in readings])
-        scope.require(ratios)
-        scope.observe(readings, "q_loaded", inverse_q_unloaded / ratios, reciprocal=True)
+        scope.observe(readings, "q_loaded", _loaded(scope, readings, "q_loaded", inverse_q_unloaded), reciprocal=True)
+
+
+def observe_widths(scope: Scope, readings: Readings, inverse_q_unloaded: Tensor, tuning: Tensor) -> None:
+    """The same for half-power widths in plunger travel. `tuning` is the relative change in frequency for a metre."""
+    for key in WIDTH_KEYS:
+        if readings.having(key):
+            scope.observe(readings, key, _loaded(scope, readings, key, inverse_q_unloaded) / tuning)
+
+
+def _loaded(scope: Scope, readings: Readings, key: str, inverse_q_unloaded: Tensor) -> Tensor:
+    """The loaded 1/Q of the readings that state `key`."""
+    ratios = stack([_loaded_over_unloaded(scope, r, key) if r.owns(key) else 1.0 for r in readings])
+    scope.require(ratios)
+    return inverse_q_unloaded / ratios
 
 
 def check_passive(reading: Section, key: str) -> None:
@@ -66,10 +83,11 @@ def check_passive(reading: Section, key: str) -> None:
         raise reading.error(key, f"a passive cavity's {key} is below 0 dB. Write a loss of 20 dB as -20 dB.")
 
 
-def _loaded_over_unloaded(scope: Scope, reading: Section) -> Tensor:
-    if reading.owns("q_unloaded"):
-        raise reading.error("q_loaded", "this reading has q_unloaded too. Keep one of the two.")
-    stated = _coupling_keys(reading)
+def _loaded_over_unloaded(scope: Scope, reading: Section, form: str) -> Tensor:
+    for other in _FORMS:
+        if other != form and reading.owns(other):
+            raise reading.error(form, f"this reading has {other} too. Keep one of the two.")
+    stated = _coupling_keys(reading, form)
     if "coupling" in stated:
         return 1 - sum(physics.port_shares([reading.input("coupling"), reading.input("coupling_out", 0.0)]))
     for key in stated:
@@ -92,13 +110,13 @@ def _loaded_over_unloaded(scope: Scope, reading: Section) -> Tensor:
     return _wall_share({key: reading.input(key) for key in stated}, side)
 
 
-def _coupling_keys(reading: Section) -> list[str]:
+def _coupling_keys(reading: Section, form: str) -> list[str]:
     """The keys that give this reading's coupling. Its own way of giving it replaces another in [inputs]."""
     ways = [("coupling", "coupling_out"), ("transmission", "vswr", "reflection")]
     given = [way for way in ways if any(map(reading.owns, way))] or [way for way in ways if any(map(reading.has, way))]
     if not given:
         remedy = "Give transmission, vswr or reflection at resonance, or coupling; coupling = 0 if it is negligible."
-        raise reading.error("q_loaded", f"a loaded Q needs its coupling. {remedy}")
+        raise reading.error(form, f"{'a loaded Q' if form == 'q_loaded' else 'a width'} needs its coupling. {remedy}")
     stated = [key for way in given for key in way if reading.has(key)]
     if len(given) > 1:
         raise reading.error(stated[-1], f"{stated[0]} gives the coupling too. Keep one.")

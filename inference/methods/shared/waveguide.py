@@ -96,6 +96,11 @@ def layers_below(reading: Section, quarter_wave: Tensor) -> list[Layer]:
     return layers
 
 
+def quarter_wave_origin(backed: Sequence[bool], quarter_wave: Tensor, below: Sequence[Layer]) -> Tensor:
+    """The shift at which a backing, counted as a quarter wave of air, puts the zero."""
+    return np.array(backed) * (quarter_wave - sum(layer.thickness for layer in below))
+
+
 def misplacement(readings: Readings) -> Array:
     """How far the sample may well lie from a place that a reading names, but does not measure."""
     return np.array([0.0 if r.owns("gap") else _MISPLACEMENT.get(r.choice("position", "gap"), 0.0) for r in readings])
