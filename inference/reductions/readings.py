@@ -63,6 +63,8 @@ def takes_sweeps(keys: Collection[str]) -> bool:
 
 
 def fit_sweeps(measurement: Measurement, method: Method) -> Fitted:
+    if own := getattr(method, "reduce", None):  # for sweeps that hold more than one reading
+        measurement = own(measurement)
     fitted = Fitted(measurement)
     if not takes_sweeps(method.keys):
         return fitted
