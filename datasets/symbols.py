@@ -49,7 +49,17 @@ SYMBOLS = {
     "loaded_over_unloaded": "*Q*_{ loaded}/*Q*_{ unloaded}",
     **{f"q_external_{port}": f"*Q*_{{ external {port}}}" for port in range(1, 9)},
     **{f"coupling_{port}": f"*β*_{{{port}}}" for port in range(1, 9)},
+    "eps_static": "*ε*_{s}",
+    "eps_infinity": "*ε*_{∞}",
+    "mu_static": "*μ*_{s}",
+    **{f"chi_static_{term}": f"*χ*_{{{term}}}" for term in (1, 2, 3)},
+    "tau_eps": "*τ*_{ε}",
+    "tau_mu": "*τ*_{μ}",
+    "tau_f": "*τ*_{f}",
 }
+# The words before a result's symbol, for what a law makes of it, as in eps_real_mean.
+_OF_A_LAW = {"mean": "mean ", "scatter": "scatter of ", "next": "next specimen's ", "reference": "reference "}
+_OF_A_LAW |= {"slope": "slope of ", "quadratic": "square term of "}
 TRADE_NAMES = {"eps_real": "Dk", "tan_delta_e": "Df"}
 _BY_TRADE_NAME = {trade.lower(): name for name, trade in TRADE_NAMES.items()}
 
@@ -59,10 +69,17 @@ def result_name(written: str) -> str:
     return re.sub(r"(?i)^d[kf](?![a-z0-9])", lambda match: _BY_TRADE_NAME[match[0].lower()], written)
 
 
+def of_a_law(name: str) -> tuple[str, str]:
+    """The words before a symbol, if the name is that of a law's result, and the name of that symbol."""
+    base, _, suffix = name.rpartition("_")
+    return (_OF_A_LAW[suffix], base) if base in SYMBOLS and suffix in _OF_A_LAW else ("", name)
+
+
 def plain_symbol(name: str) -> str:
     """A result's symbol for a sentence, or else its name in words."""
-    if name in SYMBOLS:
-        return re.sub(r"\*|_\{|\}", "", SYMBOLS[name])
+    words, base = of_a_law(name)
+    if base in SYMBOLS:
+        return words + re.sub(r"\*|_\{|\}", "", SYMBOLS[base])
     return name.replace("_", " ") if name.isidentifier() else name
 
 

@@ -7,10 +7,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from .job.result import Result
-from .job.run import build_model, infer
+from .job.run import build_model
 from .model import Key, Method, Readings, Scope, Section
 from .model.errors import NoTrustworthyResult
 from .model.findings import Finding
+from .workflows.entry import infer
 
 if TYPE_CHECKING:
     from .job.equation import Equation

@@ -7,6 +7,7 @@ from ..inference.fitting.analysis.shares import leading_source
 from ..inference.fitting.analysis.verdicts import Statement
 from ..inference.job.result import Result, statements_on
 from ..inference.model.findings import Finding
+from .series import verdicts_in_brief
 
 LEADS = {"warning": "Warning", "assumption": "Assumed", "note": "Note"}
 _FREQUENCY_UNITS = {"GHz": 1e9, "MHz": 1e6, "kHz": 1e3}
@@ -24,6 +25,8 @@ def conditions(result: Result) -> str:
 
 
 def verdicts(result: Result) -> list[Statement]:
+    if result.series:
+        return verdicts_in_brief(result)
     return [statement for claim in result.claims for statement in statements_on(result, claim)]
 
 

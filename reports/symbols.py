@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from ..datasets.symbols import SYMBOLS
+from ..datasets.symbols import SYMBOLS, of_a_law
 from ..datasets.units import conversion
 from ..inference.fitting.analysis.summary import Summary
 from ..inference.model.names import Names
@@ -15,6 +15,7 @@ _OF_A_READING = re.compile(r"(.*)readings\[(\d+|\*)\]\.(.*)")
 def typeset(name: str, unit: str = "") -> Text:
     """The symbol of a result or of one of its elements, such as chi_real[3], or else its name in words."""
     base, bracket, rest = name.partition("[")
+    words, base = of_a_law(base)
     markup = SYMBOLS.get(base)
     if markup is None:
         return in_words(name)
@@ -22,7 +23,7 @@ def typeset(name: str, unit: str = "") -> Text:
         markup = "*μ*₀" + markup
     elif markup.startswith("*M*") and re.fullmatch(r"[kmµμ]?(G|Gs|[Gg]auss|Oe)", unit):
         markup = "4π" + markup
-    return text(math(markup), bracket + rest)
+    return text(words, math(markup), bracket + rest)
 
 
 def in_words(name: str) -> Text:

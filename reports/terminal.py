@@ -11,6 +11,7 @@ from ..inference.model.findings import Finding
 from . import answer
 from .budget_text import describe_budgets
 from .rounding import common_exponent, is_lopsided, rounding_for, rounding_of, upper_limit
+from .series_text import rows_text
 from .symbols import in_display_units, symbol
 from .text import columns as columns
 from .text import indented, led
@@ -99,6 +100,7 @@ def brief(summary: Summary, exponent: int | None = None) -> str:
 def _tables(result: Result, quantities: dict[str, Summary], details: bool) -> str:
     """The scalars, a line each; then the results with a value for each reading, side by side."""
     shown = {name: summary for name, summary in quantities.items() if details or not summary.detail}
+    of_rows, shown = rows_text(result, shown, brief, details) if result.series else ("", shown)
     level = ("shortest " if result.interval == "shortest" else "") + style.percentage(result.prob, 6)
     rows, vectors = [], dict[tuple[str, ...], dict[str, Summary]]()
     for name, summary in shown.items():
@@ -107,7 +109,7 @@ def _tables(result: Result, quantities: dict[str, Summary], details: bool) -> st
         else:
             elements = element_names(name, np.shape(summary.median))
             vectors.setdefault(tuple(result.names.parts(element)[1] for element in elements), {})[name] = summary
-    tables = [columns(rows), *(columns(list(_side_by_side(result, *group))) for group in vectors.items())]
+    tables = [of_rows, columns(rows), *(columns(list(_side_by_side(result, *group))) for group in vectors.items())]
     return "\n\n".join(indented(table) for table in tables if table)
 
 

@@ -21,6 +21,7 @@ from ..model.names import Names
 from . import exports, record
 from .conditions import conditions_of
 from .display import Printed, render
+from .series import Series
 
 JSON_FORMAT = 1
 
@@ -42,6 +43,7 @@ class Result(Printed):
     `budget`, `budget_totals` and `correlation`, that of the scalar results, describe the signed view.
     `findings` is all that the result has to say beyond its numbers, and `warnings` the messages of its first level.
     `conditions` holds the lowest and highest frequency and temperature, and `names` the words for keys and readings.
+    `series` describes the rows, if the measurement has them.
     """
 
     measurement: Measurement
@@ -63,6 +65,7 @@ class Result(Printed):
     findings: list[Finding] = field(default_factory=list)
     names: Names = field(default_factory=Names)
     conditions: dict[str, list[float]] = field(default_factory=dict)
+    series: Series | None = None
 
     def __post_init__(self) -> None:
         """What follows from the other fields is made here, so that a result from an older release has it too."""
@@ -106,6 +109,12 @@ class Result(Printed):
         """A pandas DataFrame with a row for each result, by name, and the keys of its summary as columns."""
         return exports.frame_of(self.signed if signed else self.quantities)
 
+    def to_dataset(self) -> xr.Dataset:
+        """A series along its axis: each result with its `_sd`, `_lower` and `_upper`, and what the rows state."""
+        if self.series is None:
+            raise InputError("this result is not a series. Use to_frame, or add [series] to its measurement.")
+        return self.data["series"].to_dataset()
+
     def to_arviz(self) -> Any:
         """The draws as the installed ArviZ takes them: an InferenceData before ArviZ 1, and a DataTree since."""
         return exports.arviz_of(self.data)
@@ -133,13 +142,15 @@ class Result(Printed):
         measurement = self.measurement
         head = {"method": measurement.method, "title": measurement.title, "synthetic": measurement.is_synthetic}
         body = {name: plain(value) for name, value in vars(self).items() if name not in ("measurement", "data")}
+        if self.series is None:
+            del body["series"]
         return {"format": JSON_FORMAT, **head, **body}
 
 
 def statements_on(result: Result, verdict: Verdict) -> list[Statement]:
     """A verdict in words. They are made from its numbers, so a result from an older release reads the same."""
     name, index = result._locate(verdict.quantity)
-    views = (view[name].elements()[index] for view in (result.quantities, result.signed))
+    views = (view[name].element(index) for view in (result.quantities, result.signed))
     sizes = result.data["posterior"].sizes
     shown = Shown(result.names.result(verdict.quantity), *views)
     return statements(verdict, shown, result.prob, sizes["chain"] * sizes["draw"], result.ok)

@@ -206,7 +206,7 @@ def _closing_rows(
     if room := _student_excess(linear, variances, first_order):
         closing["student-t"] = min(max(remainder, 0.0), room)
     closing["nonlinear"] = remainder - closing.get("student-t", 0.0)
-    return [_signed_row(name, name, float(variance), total) for name, variance in closing.items()]
+    return [signed_row(name, name, float(variance), total) for name, variance in closing.items()]
 
 
 def _student_excess(linear: Linearisation, variances: Array, first_order: float) -> float:
@@ -229,8 +229,8 @@ def _total(fit: Fit, result: str, unit: str, draws: Array, variance: float, prob
     for basis in BASES:
         if (among := bases == basis).any():
             own = max(float(linear.correlate(parts * among) @ (parts * among)), 0.0)
-            subtotals.append(replace(_signed_row(basis, "subtotal", own, variance), basis=basis))
-    errors, tolerances = _end_errors(value, factor * u, draws, prob, fit.signed.sample.diagnostics["ess_min"])
+            subtotals.append(replace(signed_row(basis, "subtotal", own, variance), basis=basis))
+    errors, tolerances = end_errors(value, factor * u, draws, prob, fit.signed.sample.diagnostics["ess_min"])
     worst = int(np.argmax(errors - tolerances))
     error, tolerance = float(errors[worst]), float(tolerances[worst])
     return BudgetTotal(
@@ -238,7 +238,7 @@ def _total(fit: Fit, result: str, unit: str, draws: Array, variance: float, prob
     )
 
 
-def _end_errors(value: float, expanded: float, draws: Array, prob: float, effective: float) -> tuple[Array, Array]:
+def end_errors(value: float, expanded: float, draws: Array, prob: float, effective: float) -> tuple[Array, Array]:
     """How far each first-order end lies from the posterior's, and how far it may.
 
     That is half a unit in the uncertainty's first digit, plus three standard errors of the sampled end.
@@ -252,5 +252,5 @@ def _end_errors(value: float, expanded: float, draws: Array, prob: float, effect
     return abs(value + np.array([-expanded, expanded]) - ends), half_digit + 3 * (over - under) / 2
 
 
-def _signed_row(name: str, kind: str, variance: float, total: float) -> BudgetRow:
+def signed_row(name: str, kind: str, variance: float, total: float) -> BudgetRow:
     return BudgetRow(name, kind, None, math.copysign(abs(variance) ** 0.5, variance) + 0.0, variance / total)

@@ -32,10 +32,10 @@ class Summary:
 
     def elements(self) -> list["Summary"]:
         """One scalar summary for each element."""
-        if not isinstance(self.median, list):
-            return [self]
-        lists = {name: value for name, value in vars(self).items() if isinstance(value, list)}
-        return [replace(self, **{name: value[i] for name, value in lists.items()}) for i in range(len(self.median))]
+        return [self.element(i) for i in range(len(self.median))] if isinstance(self.median, list) else [self]
+
+    def element(self, index: int) -> "Summary":
+        return replace(self, **{name: value[index] for name, value in vars(self).items() if isinstance(value, list)})
 
 
 def summarise(

@@ -16,9 +16,10 @@ from ...fitting.analysis.summary import Summary, summarise
 from ...fitting.engines.sample import Progress, quiet
 from ...fitting.engines.views import Engine
 from ...job.result import Result
-from ...job.run import check_options, infer
+from ...job.run import check_options
 from ...model.findings import Finding
 from ...model.watch import TIME_LIMIT
+from ..entry import infer
 from .classical import consistency_of, differences_of
 from .conditions import condition_findings, element_findings
 from .consensus import OUTLIER_DOF, prior_median, sample_consensus

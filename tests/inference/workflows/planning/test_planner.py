@@ -107,7 +107,7 @@ def test_a_requirement_lets_the_fit_reweigh_its_readings():
     measurement = Measurement(method="attenuation", inputs={"thickness": "1 mm"}, readings=readings)
     made = plan(measurement, method=Attenuation(), vary={})
     assert made.stated["absorption"].value == pytest.approx(1000 * math.log(2), rel=1e-5)
-    assert "best fit to the readings" in made.warnings[0]
+    assert [finding.code for finding in made.findings] == ["truth-from-fit"]
     assert made.requirements[0].alone == pytest.approx(0.001 / math.sqrt(7), rel=1e-3)  # weights of 7 + 1 against 2
 
 
@@ -215,7 +215,7 @@ def test_ranking_puts_the_material_in_each_fixture():
     assert first.forecast.value == second.forecast.value == pytest.approx(1e-4)
     assert first.forecast.u < first.forecast.detection_limit and not first.warnings
     assert "walls lose more" in second.warnings[0]
-    assert (unfit.forecast, unfit.warnings) == (None, ["It does not measure tan_delta_e."])
+    assert (unfit.forecast, unfit.warnings) == (None, ["It does not measure tanδε."])
 
 
 def test_ranking_matches_a_property_that_the_fixture_only_derives():
@@ -240,7 +240,7 @@ def test_the_command(cli, partition):
     assert content["target"] == pytest.approx(1e-6)
     assert content["curves"][0]["best"] == 0.9
     assert content["proposed"]["sample"]["u"] == pytest.approx(0.02 * (1e-4 + 0.9e-4) / 0.9, rel=1e-3)
-    assert "With readings[1].filling.sample = 0.9, u(sample) goes from 6.0e-6 to 4.2e-6." in cli(*arguments).out
+    assert " at 0.9, u(sample) goes from 6.0e-6 to 4.2e-6." in cli(*arguments).out
     ranking = json.loads(cli("plan", partition, partition, "--true", "sample=2e-4", "--json").out)["ranking"]
     assert [entry["forecast"]["u"] for entry in ranking] == pytest.approx([8e-6, 8e-6], rel=1e-3)
 
