@@ -12,7 +12,12 @@ from ..model.names import Names
 
 RECORD_CODES = ("assumed-uncertainties", "priors", "engine", "bayes-factor")
 _MOST_NAMED = 3
-_HEALTH = {"pareto_k": "Pareto k {:.2f}", "r_hat_max": "R-hat {:.3f}", "divergences": "{} divergences"}
+_HEALTH = {
+    "pareto_k": "Pareto k {:.2f}",
+    "autocorrelation": "autocorrelation {:.2f}",
+    "r_hat_max": "R-hat {:.3f}",
+    "divergences": "{} divergences",
+}
 
 
 def assumed_uncertainties(

@@ -146,6 +146,6 @@ def _diagnostics(fit: Fit) -> dict[str, Any]:
         "ok": checks.is_trustworthy(fit),
         "ess_min": min(view.sample.diagnostics["ess_min"] for view in views),
         "log_evidence": fit.physical.sample.log_evidence,
-        "fit_probability": checks.fit_probability(fit.signed.target, fit.signed.mode),
+        "fit_probability": checks.overall_fit_probability(fit),
         "signed": fit.signed.sample.diagnostics,
     }
