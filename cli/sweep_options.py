@@ -13,6 +13,7 @@ from ..datasets import InputError, Measurement, load
 _OPTIONS: dict[str, tuple[Any, str]] = {
     "coupling": (str, "transmission, reflection or notch."),
     "near": (str, 'the wanted mode\'s frequency, as in "9.66 GHz".'),
+    "mode": (int, "the wanted mode's number, as the command modes draws it."),
     "parameter": (str, "the trace, as in S21."),
     "thru": (str, '|S21| of a through line, as in 0.874 or "-1.17 dB".'),
     "frequency_unit": (str, "Hz, kHz, MHz or GHz, if the file does not say."),
@@ -23,7 +24,7 @@ _OPTIONS: dict[str, tuple[Any, str]] = {
     "decimal": (str, "the decimal mark, if the file leaves it in doubt."),
     "sheet": (str, "the sheet of an xlsx file."),
     "window": (tuple[str, str], "the two ends of the part to fit."),
-    "delay": (str, 'the cables\' known delay, as in "4 ns".'),
+    "delay": (str, 'the cables\' known delay, as in "4.0(1) ns".'),
     "background": (str, "auto, constant, sloping or curved."),
     "coupled": (str, "under or over, for a reflection without phase."),
     "asymmetry": (str, "what tilts a dip's circle: leakage or mismatch."),

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from numbers import Integral
 from typing import Any
 
 from ..errors import InputError, suggest
@@ -21,7 +22,7 @@ _CHOICES = {
 }
 _TEXTS = ("file", "parameter", "sheet")
 _AS_WRITTEN = ("select", "frequency_column", "signal_column")  # the reader checks these against the file
-KEYS = (*_TEXTS, *_AS_WRITTEN, *_CHOICES, "near", "window", "thru", "delay", *POINT_KEYS)
+KEYS = (*_TEXTS, *_AS_WRITTEN, *_CHOICES, "mode", "near", "window", "thru", "delay", *POINT_KEYS)
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,8 @@ class Settings:
     window: tuple[float, float] | None = None
     thru: Quantity | None = None
     delay: float | None = None
+    delay_u: float = 0.0
+    mode: int | None = None
 
 
 def parse_sweeps(raw: object, default_coupling: str | None = None) -> list[Settings]:
@@ -87,6 +90,10 @@ def _settings(table: Mapping[str, Any]) -> Settings:
         raise InputError("'thru' is for transmission; a dip is measured against its own baseline. Remove it")
     if "coupled" in table and values["coupling"] != "reflection":
         raise InputError("'coupled' is for reflection alone. Remove it")
+    if "mode" in table and "near" in table:
+        raise InputError("'mode' and 'near' both choose the mode. Keep one")
+    if delay := values.get("delay"):
+        values |= {"delay": delay.value, "delay_u": delay.u}
     return Settings(points=points, **values)
 
 
@@ -108,14 +115,17 @@ def _value(key: str, raw: Any) -> Any:
         return tuple(sorted(read(end, "Hz").value for end in raw))
     if key == "thru":
         return _thru(raw)
-    written = read(raw, "Hz" if key == "near" else "s")
-    if key == "delay" and written.u:
-        raise InputError("a stated delay is taken as exact. Remove its uncertainty, or the key to have it fitted")
-    return written.value
+    if key == "mode":
+        if isinstance(raw, bool) or not isinstance(raw, Integral) or int(raw) < 1:
+            raise InputError("give the mode's number in the sweep, counted from 1, without quotes")
+        return int(raw)
+    return parse_quantity(raw, "s") if key == "delay" else read(raw, "Hz").value
 
 
 def _thru(raw: Any) -> Quantity:
-    if "dB" in str(raw.get("value") if isinstance(raw, Mapping) else raw):
+    if isinstance(raw, str):
+        raw = raw.replace("dBm", "dB")  # a trace in dBm is read as a ratio to 1 mW
+    if "db" in str(raw.get("value") if isinstance(raw, Mapping) else raw).lower():
         level = parse_quantity(raw, "dB")
         ratio = 10 ** (min(level.value, 200) / 20)
         thru = Quantity(ratio, ratio * (10 ** (min(level.u, 200) / 20) - 1))

@@ -7,7 +7,8 @@ import numpy as np
 
 from ...datasets.measurement import Measurement
 from ...forward_models.graph import Tensor
-from ..model import Key, Readings, Scope, Section
+from ..model import Key, Readings, Scope
+from ..reductions.readings import about_bounds
 
 name = "resonance"
 summary = "Frequency and loaded, unloaded and external Q from a transmission, reflection or notch sweep"
@@ -39,7 +40,10 @@ def bind(scope: Scope) -> None:
     scope.report("q_external", q_loaded / fraction)
     scope.report("coupled_fraction", fraction, detail=True)
     for reading in readings:
-        _check_bounds(reading)
+        stated = reading.quantity("coupled_fraction")
+        if stated.note != "sweep":  # a sweep's fit has said this, or the cause of it
+            for finding in about_bounds(stated.value, stated.u):
+                reading.tell(finding)
     scope.advise("Couple more weakly, or calibrate at the resonator's ports.")
 
 
@@ -50,24 +54,6 @@ def simulate(
     from ..reductions.frequency.synthetic import with_synthetic_sweeps
 
     return with_synthetic_sweeps(measurement, truth, rng, spread)
-
-
-def _check_bounds(reading: Section) -> None:
-    """A share of the loss that may be zero leaves its Q with no upper end."""
-    stated = reading.quantity("coupled_fraction")
-    if 1 - stated.value < 3 * stated.u:
-        reading.warn(
-            "The resonator's own loss is too small to see beside that of its ports: quote only the lower end of the "
-            "unloaded Q.",
-            "unloaded-q-unbounded",
-            "Couple more weakly.",
-        )
-    if stated.value < 3 * stated.u:
-        reading.warn(
-            "The coupling is too uncertain to tell from none: quote only the lower end of the external Q.",
-            "external-q-unbounded",
-            "Couple more strongly, or calibrate at the resonator's ports.",
-        )
 
 
 def _observed(scope: Scope, readings: Readings, key: str, between: tuple[float, float], log: bool = False) -> Tensor:

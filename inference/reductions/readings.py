@@ -1,6 +1,6 @@
 """A reading's sweep stands in for its frequency and Q."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import combinations
@@ -17,6 +17,7 @@ from ..model.findings import Finding
 from ..model.method import Method
 from ..model.scope import Scope
 from ..model.section import Source
+from ..model.watch import checkpoint
 
 if TYPE_CHECKING:
     from .frequency.choice import Prediction
@@ -24,6 +25,12 @@ if TYPE_CHECKING:
 
 _REPLACED = ("frequency", "q_unloaded", "q_loaded", "coupled_fraction")
 _LOOSEST_Q = 0.25  # relative uncertainty beyond which an unloaded Q is too skewed to stand as a reading
+_NO_REFERENCE = Finding(
+    "warning",
+    "no-reference-level",
+    "The trace is a level and not a ratio, so no unloaded or external Q is given.",
+    'Give `thru`, the level with a through line in place of the resonator, as in "-5 dBm".',
+)
 
 
 @dataclass
@@ -39,6 +46,8 @@ class Fitted:
             for finding in fit.findings:
                 is_general = finding.level == "assumption" and all(finding in f.findings for f in self.fits.values())
                 (scope if is_general else scope.readings[number - 1]).tell(finding)
+            for probability in fit.fit_probabilities:
+                scope.fit_check(probability)
             record = partial(scope.record, dim=f"sweep{number}_point")
             record(f"sweep{number}_frequency", fit.shown[0], "Hz")
             for stem, values in zip((f"sweep{number}", f"sweep{number}_fitted"), fit.shown[1:], strict=True):
@@ -70,6 +79,7 @@ def fit_sweeps(measurement: Measurement, method: Method) -> Fitted:
         return fitted
     for number, reading in enumerate(measurement.readings, 1):
         if "sweep" in reading:
+            checkpoint("Fitting the sweeps", number - 1, len(measurement.readings))
             place = f"{measurement.place}readings[{number}].sweep"
             try:
                 _resolve(fitted, method, number)
@@ -89,21 +99,17 @@ class _Placed(Exception):
 def _resolve(fitted: Fitted, method: Method, number: int) -> None:
     from ...datasets.sweeps import parse_sweeps
     from .frequency.reduction import reduce_sweeps
-    from .frequency.remarks import about_ports
 
     measurement = fitted.measurement
     reading = dict(measurement.readings[number - 1])
     for key in reading.keys() & _REPLACED:
         raise InputError(f"the sweep gives the frequency and Q, but the reading has {key} too. Keep one of the two")
     sweeps = parse_sweeps(reading.pop("sweep"), getattr(method, "default_coupling", None))
-    with np.errstate(all="ignore"):  # trial fits overflow, and are then rejected
-        fit = reduce_sweeps(sweeps, measurement.locate, partial(_predict, measurement, method, number))
+    fit = reduce_sweeps(sweeps, measurement.locate, partial(_predict, measurement, method, number))
     findings = list(fit.findings)
     names, values, slopes = _results(fit, method, findings)
     covariance, scatter = slopes @ fit.covariance @ slopes.T, np.diag(slopes @ fit.scatter @ slopes.T)
     u = np.sqrt(np.diag(covariance))
-    if slopes[:, 2].any():
-        findings += about_ports(sweeps[0], fit.mean[2], fit.covariance[1, 1] ** 0.5 / fit.mean[1])
     for name, value, spread, part in zip(names, values.tolist(), u.tolist(), scatter, strict=True):
         unit = " Hz" * (name == "frequency")
         reading[name] = {"value": f"{value!r}{unit}", "u": f"{spread!r}{unit}", "basis": "A", "note": "sweep"}
@@ -125,20 +131,28 @@ def _results(fit: "Reduction", method: Method, findings: list[Finding]) -> tuple
     """The keys that the method reads, their values, and their slopes by frequency, loaded Q and coupled fraction."""
     (frequency, q_loaded, fraction), u = fit.mean, fit.covariance[2, 2] ** 0.5
     if "coupled_fraction" in method.keys:
-        if -2 * u < fraction < 1 + 2 * u:
+        if not fit.has_coupling:
+            findings.append(_NO_REFERENCE)
+        elif -2 * u < fraction < 1 + 2 * u:
+            findings += fit.on_coupling
+            if not any(finding.code == "tilt-hides-loss" for finding in findings):
+                findings += about_bounds(fraction, u)
             return ["frequency", "q_loaded", "coupled_fraction"], fit.mean, np.eye(3)
-        message = (
-            f"The resonance's size puts {fraction:.0%} of its loss in the ports, which no passive resonator does, so "
-            "no unloaded or external Q is given."
-        ).replace("%", " %")
-        findings.append(
-            Finding("warning", "impossible-coupling", message, "Check `coupling`, `thru` and the calibration.")
-        )
+        else:
+            message = (
+                f"The resonance's size would put {100 * fraction:.0f} % of its loss in the ports, which is impossible, "
+                "so no unloaded or external Q is given."
+            )
+            remedy = "Check `coupling`, `thru` and the calibration."
+            findings.append(Finding("warning", "impossible-coupling", message, remedy))
         return ["frequency", "q_loaded"], fit.mean[:2], np.eye(3)[:2]
     if {"ports", "q_loaded"} <= method.keys.keys():  # it finds the couplings itself, and they need not be equal
         return ["q_loaded"], fit.mean[1:2], np.eye(3)[1:2]
     if "q_unloaded" not in method.keys:
         return ["frequency"], fit.mean[:1], np.eye(3)[:1]
+    if not fit.has_coupling:
+        raise InputError(f"the trace is a level and not a ratio, so it gives no unloaded Q. {_NO_REFERENCE.remedy}")
+    findings += fit.on_coupling
     if fraction < -2 * u or u > _LOOSEST_Q * (1 - fraction):
         raise NoTrustworthyResult(
             f"the sweep gives no unloaded Q, because Q_loaded/Q_external is {fraction:.3g} ± {u:.2g} and must lie "
@@ -148,6 +162,16 @@ def _results(fit: "Reduction", method: Method, findings: list[Finding]) -> tuple
     slopes = np.array([[1, 0, 0], [0, 1 / (1 - fraction), q_loaded / (1 - fraction) ** 2]])
     kept = slice(0 if "frequency" in method.keys else 1, None)
     return ["frequency", "q_unloaded"][kept], np.array([frequency, q_loaded / (1 - fraction)])[kept], slopes[kept]
+
+
+def about_bounds(fraction: float, u: float) -> Iterator[Finding]:
+    """A share of the loss that may be zero leaves its Q with no upper end."""
+    if 1 - fraction < 3 * u:
+        message = "The resonator's own loss is lost beside that of its ports: quote only the unloaded Q's lower end."
+        yield Finding("warning", "unloaded-q-unbounded", message, "Couple more weakly.")
+    if fraction < 3 * u:
+        message = "The coupling is too uncertain to tell from none: quote only the external Q's lower end."
+        yield Finding("warning", "external-q-unbounded", message, "Couple more strongly, or calibrate at the ports.")
 
 
 def _predict(measurement: Measurement, method: Method, number: int) -> "Prediction":

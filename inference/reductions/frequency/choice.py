@@ -3,74 +3,85 @@
 from collections.abc import Callable
 
 from ....datasets.errors import InputError
+from ....datasets.sweeps import Settings
 from ...model.findings import Finding
 from .modes import Mode
 
 Prediction = tuple[float, float] | float | None
 
-_FAINT = 0.03  # of the strongest mode's circle
+_DOMINANT = 4.0  # times the circle of every other mode, or 12 dB
+_FAINT = 0.03  # of the chosen mode's circle
+_FAR = 1e-3  # of the frequency
 _MOST_LISTED = 12
+_ASK = "Choose one by its number with 'mode', or with 'near'. `cavitybayes modes` draws them"
+_ANOTHER = "If another is meant, choose it with `mode` or `near`."
 
 
-def choose(modes: list[Mode], near: float | None, predict: Callable[[], Prediction]) -> tuple[Mode, list[Finding]]:
+def choose(modes: list[Mode], settings: Settings, predict: Callable[[], Prediction]) -> tuple[Mode, list[Finding]]:
     """The mode, and how it was chosen."""
-    if near is not None:
-        mode = _nearest(modes, near, "'near'")
-        distance = abs(mode.pole.real - near)
-        message = f"The nearest mode is {hertz(distance)} from the frequency asked for; the sweep has {listing(modes)}."
-        is_far = distance > max(20 * mode.pole.imag, 1e-3 * near)
-        return mode, [
-            Finding("warning", "mode-far", message, "Check that it is the one meant, and correct `near`.")
-        ] * is_far
+    if settings.mode is not None:
+        if settings.mode > len(modes):
+            raise InputError(f"there is no mode {settings.mode}. Set 'mode' to one of these: {listing(modes)}")
+        return modes[settings.mode - 1], []
+    if settings.near is not None:
+        return _asked_for(modes, settings.near)
     if len(modes) == 1:
         return modes[0], []
-    predicted, among = predict(), modes
+    if (predicted := predict()) is not None:
+        return _predicted(modes, predicted)
+    if (mode := _dominant(modes)) is None:
+        raise InputError(f"the sweep has modes {listing(modes)}. {_ASK}")
+    findings = [Finding("note", "mode-chosen", f"The strongest is used of modes {listing(modes)}.", _ANOTHER)]
+    if any(other.strength > _FAINT * mode.strength for other in modes if other is not mode):
+        message = f"The wanted mode is the strongest of {len(modes)}, at {hertz(mode.pole.real, mode.pole.imag)}."
+        findings.append(Finding("assumption", "strongest-mode", message, _ANOTHER))
+    return mode, findings
+
+
+def _asked_for(modes: list[Mode], near: float) -> tuple[Mode, list[Finding]]:
+    best, *others = sorted(modes, key=lambda mode: abs(mode.pole.real - near))
+    distance = abs(best.pole.real - near)
+    if others and abs(others[0].pole.real - near) < 1.5 * distance:
+        raise InputError(
+            f"'near', {hertz(near)}, is about as close to the mode at {_described(best)} as to that at "
+            f"{_described(others[0])}. Give it more digits"
+        )
+    message = (
+        f"The nearest mode, at {_described(best)}, is {hertz(float(f'{distance:.3g}'))} from the frequency asked for."
+    )
+    warning = Finding("warning", "mode-far", message, "Check that it is the one meant, and correct `near`.")
+    return best, [warning] * (distance > max(20 * best.pole.imag, _FAR * near))
+
+
+def _predicted(modes: list[Mode], predicted: tuple[float, float] | float) -> tuple[Mode, list[Finding]]:
     if isinstance(predicted, tuple):
         among = [mode for mode in modes if predicted[0] <= mode.pole.real <= predicted[1]]
-        place = f"from {hertz(predicted[0])} to {hertz(predicted[1])}, where the method expects its mode"
-        if len(among) == 1:
-            return among[0], _chosen(
-                f"Of the modes at {listing(modes)}, only {hertz(among[0].pole.real)} lies {place}."
-            )
-        raise InputError(
-            f"the sweep has modes at {listing(modes)}, and {len(among) or 'none'} of them lie {place}. "
-            "Choose one with 'near'"
-        )
-    if predicted is not None:
-        mode = _nearest(modes, predicted, "the method's prediction")
-        return mode, _chosen(
-            f"Of the modes at {listing(modes)}, the nearest to the predicted {hertz(predicted)} is used."
-        )
-    strongest = max(modes, key=lambda mode: mode.strength)
-    others = [mode for mode in modes if mode is not strongest]
-    if all(mode.strength < _FAINT * strongest.strength for mode in others):
-        return strongest, _chosen(f"There are also faint modes at {listing(others)}.")
-    raise InputError(f"the sweep has modes at {listing(modes)}. Choose one with 'near'")
+        place = f"between {span(*predicted)}"
+    else:  # a prediction from a fixture's sizes cannot tell close modes apart
+        reach = max(1.5 * min(abs(mode.pole.real - predicted) for mode in modes), _FAR * predicted)
+        among, place = [mode for mode in modes if abs(mode.pole.real - predicted) <= reach], f"near {hertz(predicted)}"
+    place += ", where the method expects its mode"
+    if (mode := _dominant(among)) is None:
+        raise InputError(f"the sweep has modes {listing(modes)}, and {len(among) or 'none'} lie {place}. {_ASK}")
+    which = "the only one" if len(among) == 1 else "much the strongest"
+    message = f"Of modes {listing(modes)}, number {modes.index(mode) + 1} is {which} {place}."
+    return mode, [Finding("note", "mode-chosen", message, _ANOTHER)]
 
 
-def _chosen(message: str) -> list[Finding]:
-    return [Finding("note", "mode-chosen", message, "`near` chooses another.")]
-
-
-def _nearest(modes: list[Mode], frequency: float, source: str) -> Mode:
-    best, *others = sorted(modes, key=lambda mode: abs(mode.pole.real - frequency))
-    distance = abs(best.pole.real - frequency)
-    if others and abs(others[0].pole.real - frequency) < 1.5 * distance:
-        raise InputError(
-            f"{source}, {hertz(frequency)}, is about as close to two of the modes at {listing(modes)}. "
-            "Give 'near' more digits"
-        )
-    return best
+def _dominant(modes: list[Mode]) -> Mode | None:
+    ranked = sorted(modes, key=lambda mode: -mode.strength)
+    return ranked[0] if ranked and all(_DOMINANT * m.strength < ranked[0].strength for m in ranked[1:]) else None
 
 
 def listing(modes: list[Mode]) -> str:
+    """The strongest modes, numbered among all in order of frequency."""
     strongest = sorted(modes, key=lambda mode: -mode.strength)[:_MOST_LISTED]
-    shown = [
-        f"{hertz(m.pole.real, m.pole.imag)} (loaded Q {float(f'{m.q_loaded:.2g}'):.0f})"
-        for m in modes
-        if m in strongest
-    ]
+    shown = [f"{number} at {_described(mode)}" for number, mode in enumerate(modes, 1) if mode in strongest]
     return ", ".join(shown) + f" and {len(modes) - len(shown)} weaker" * (len(modes) > len(shown))
+
+
+def _described(mode: Mode) -> str:
+    return f"{hertz(mode.pole.real, mode.pole.imag)} (loaded Q {float(f'{mode.q_loaded:.2g}'):.0f})"
 
 
 def span(low: float, high: float, word: str = "and") -> str:

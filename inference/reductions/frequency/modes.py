@@ -6,6 +6,7 @@ import numpy as np
 
 from ....datasets.sweeps import Sweep
 from ....forward_models.graph import Array
+from .background import CURVED, Ladder
 from .noise import wander
 from .poles import Delay, PoleFit, fit_poles, gains, lorentzian
 from .ripple import is_ripple
@@ -18,10 +19,13 @@ _REACH = 10  # half widths on each side of a window's mode
 _MOST_POLES = 5
 _MOST_TRIES = 24
 _NEIGHBOUR_GAIN = 45.0  # in χ², against the slow part of what is left
+_CLEAR_GAIN = 20.0  # in χ², beyond the price of a pole's parameters
+_SHALLOW = 3e-3  # candidates below this depth are many, and are tried only for want of a mode
 CABLE_SD = 100e-9
 _LOWEST_Q = 10  # below this, a line is not Lorentzian, and the ripple of a cable looks the same
 _ABOVE_WANDER = 25  # slow noise makes loops of its own, up to about this many times what a fit leaves of it
 _SHADOWED = 0.25  # of the strength of the mode above
+_MERGED = 0.58  # of the sum of two half widths; equal lines any closer make one peak
 TURN_SD = 0.5  # radians at a window's edge
 
 
@@ -41,14 +45,14 @@ class Mode:
 
 @dataclass(frozen=True)
 class Search:
-    """A sweep, with the user's own delay and whether they chose its span as the window."""
+    """A sweep, with the user's own delay and its uncertainty, and whether they chose its span as the window."""
 
     sweep: Sweep
-    delay: float | None = None
     is_window: bool = False
+    delay: tuple[float, float] | None = None
 
     def modes(self, near: float | None = None) -> list[Mode]:
-        """In order of frequency. A crowded sweep gives its strongest modes, and those around `near`."""
+        """In order of frequency. A crowded sweep gives its strongest modes, or those around `near`."""
         slope = cable_delay(self.sweep)
         waiting = scan(self.sweep, slope)
         if slope:  # in a narrow span, the slope is the resonance's own
@@ -58,6 +62,7 @@ class Search:
         waiting = [candidate for candidate in waiting if candidate.pole.real > _LOWEST_Q * candidate.pole.imag]
         found: list[Mode] = []
         for turn in range(_MOST_TRIES * (1 if near is None else 2)):
+            waiting = [candidate for candidate in waiting if _is_worth_trying(candidate, found, near)]
             if not waiting:
                 break
             candidate = waiting[0]
@@ -95,18 +100,22 @@ class Search:
                 break
             segment = Segment.of(sweep, low, high)
             poles = poles[(abs(poles - segment.centre) < 3 * segment.half_span) | (poles == poles[0])]
-            fit = self._with_neighbours(self._first_fit(segment, poles, slope if fit is None else fit.delay))
-            poles = fit.poles
-            if not _is_resolved(fit, 0, slack=3):
+            fit = self._elaborated(self._first_fit(segment, poles, slope if fit is None else fit.delay), poles)
+            if fit is None or not _is_resolved(fit, 0, slack=3):
                 return None
+            poles = fit.poles
         return fit
 
     def refit(self, fit: PoleFit, degree: int, poles: Array | None = None) -> PoleFit:
         prior = replace(fit.prior, noise=fit.cautious_variance**0.5)
-        if degree == 0 and self.delay is None and fit.segment.has_phase:
+        if self.delay is not None and fit.segment.has_phase:
+            radian = 1 / (2 * np.pi * fit.segment.half_span)
+            prior = replace(prior, mean=self.delay[0], sd=np.clip(self.delay[1], 1e-6 * radian, TURN_SD * radian))
+        elif degree == 0 and fit.segment.has_phase:
             prior = replace(prior, mean=0.0, sd=CABLE_SD)
         segment = fit.segment.weighted_for(fit.fitted)
-        return fit_poles(segment, degree, fit.poles if poles is None else poles, fit.delay, prior)
+        delay = fit.delay if self.delay is None else prior.mean
+        return fit_poles(segment, degree, fit.poles if poles is None else poles, delay, prior)
 
     def _window(self, poles: Array) -> tuple[float, float]:
         frequency, main = self.sweep.frequency, poles[0]
@@ -124,9 +133,8 @@ class Search:
         """A flat background pins the delay. A sloping one can mimic it, so it then stays near that estimate."""
         rough = float(np.std(segment.stack(np.append(np.diff(segment.values), 0)))) + 1e-300
         radian = 1 / (2 * np.pi * segment.half_span)
-        if self.delay is not None or not segment.has_phase:
-            delay = self.delay or 0.0
-            return fit_poles(segment, 2, poles, delay, Delay(delay, 1e-6 * radian, rough))
+        if not segment.has_phase:
+            return fit_poles(segment, 2, poles, 0.0, Delay(0.0, 1e-6 * radian, rough))
         starts = [0.0, slope] if abs(slope) > 0.2 * radian else [0.0]
         flat = [fit_poles(segment, 0, poles, start, Delay(0.0, CABLE_SD, rough / 10)) for start in starts]
         best = min(flat, key=lambda fit: fit.misfit)
@@ -137,22 +145,56 @@ class Search:
         tries = [best.poles] if stayed else [best.poles, poles]
         return min((fit_poles(segment, 2, start, best.delay, prior) for start in tries), key=lambda fit: fit.misfit)
 
-    def _with_neighbours(self, fit: PoleFit) -> PoleFit:
-        while fit.count < _MOST_POLES and len(fit.residuals) > 2 * (fit.span.shape[1] + 4):
-            pole, gain = _best_addition(fit)
-            if gain < 0.4 * _NEIGHBOUR_GAIN * fit.variance:
+    def _elaborated(self, fit: PoleFit, start: Array) -> PoleFit | None:
+        """Add neighbours and ripple while each explains more than the other. None if ripple explains it all."""
+        ladder = Ladder.of(fit)
+        if ladder.degree() > CURVED and (unmoved := Ladder.of(fit, start)).gain_over(ladder) > _CLEAR_GAIN:
+            fit = self.refit(fit, unmoved.degree(), start)  # ripple has drawn the poles away
+            ladder = Ladder.of(fit)
+        for _ in range(2 * _MOST_POLES):
+            richer = self._with_neighbour(fit)
+            if richer is not None and (richer_ladder := Ladder.of(richer)).gain_over(ladder) > _CLEAR_GAIN:
+                fit, ladder = richer, richer_ladder
+                continue
+            if ladder.degree() > CURVED and not _is_needed(fit, ladder, 0):
+                return None
+            if abs(ladder.degree() - fit.degree) < 2:
                 break
-            richer = self.refit(fit, fit.degree, np.append(fit.poles, pole))
-            plain = fit if fit.segment.has_phase else replace(fit, segment=richer.segment)
-            is_better = plain.misfit - richer.misfit > _NEIGHBOUR_GAIN * richer.cautious_variance
-            poles = richer.poles
-            are_apart = all(abs(a - b) > 0.3 * min(a.imag, b.imag) for i, a in enumerate(poles) for b in poles[:i])
-            centre, width = richer.shape[fit.count], richer.unpack(richer.shape)[1][-1]
-            is_spike = abs(centre) < 1 and (abs(fit.segment.position - centre) < 3 * width).sum() < 2
-            if is_spike or not (is_better and are_apart and _is_resolved(richer, 0, slack=3)):
-                break
-            fit = richer
-        return fit
+            fit = self.refit(fit, ladder.degree())
+            ladder = Ladder.of(fit)
+        # A pole that stood in for ripple may no longer be needed.
+        needed = [i == 0 or _is_needed(fit, ladder, i) for i in range(fit.count)]
+        return fit if all(needed) else self.refit(fit, Ladder.of(fit, fit.poles[needed]).degree(), fit.poles[needed])
+
+    def _with_neighbour(self, fit: PoleFit) -> PoleFit | None:
+        if fit.count == _MOST_POLES or len(fit.residuals) <= 2 * (fit.span.shape[1] + 4):
+            return None
+        pole, gain = _best_addition(fit)
+        if gain < 0.4 * _NEIGHBOUR_GAIN * fit.variance:
+            return None
+        richer = self.refit(fit, fit.degree, np.append(fit.poles, pole))
+        plain = fit if fit.segment.has_phase else replace(fit, segment=richer.segment)
+        is_better = plain.misfit - richer.misfit > _NEIGHBOUR_GAIN * richer.variance
+        poles = richer.poles
+        are_apart = all(abs(a - b) > 0.3 * min(a.imag, b.imag) for i, a in enumerate(poles) for b in poles[:i])
+        centre, width = richer.shape[fit.count], richer.unpack(richer.shape)[1][-1]
+        is_spike = abs(centre) < 1 and (abs(fit.segment.position - centre) < 3 * width).sum() < 2
+        return richer if is_better and are_apart and not is_spike and _is_resolved(richer, 0, slack=3) else None
+
+
+def _is_needed(fit: PoleFit, ladder: Ladder, index: int) -> bool:
+    return ladder.gain_over(Ladder.of(fit, np.delete(fit.poles, index))) > _CLEAR_GAIN
+
+
+def _is_worth_trying(candidate: Candidate, found: list[Mode], near: float | None) -> bool:
+    """Whether it could be the wanted mode, or its rival."""
+    if not found:
+        return True
+    if near is None:
+        return candidate.depth > _SHALLOW
+    nearest = min(abs(mode.pole.real - near) for mode in found)
+    distance = abs(candidate.pole.real - near)
+    return distance < 2 * (nearest + candidate.pole.imag) if candidate.depth > _SHALLOW else distance < nearest / 2
 
 
 def _best_addition(fit: PoleFit) -> tuple[complex, float]:
@@ -166,22 +208,23 @@ def _best_addition(fit: PoleFit) -> tuple[complex, float]:
 
 
 def _modes_in(fit: PoleFit, is_reversed: bool) -> list[Mode]:
-    hidden, strengths = np.any([overshadowed(fit, i) for i in range(fit.count)], axis=0), _strengths(fit)
+    hidden, sizes = np.any([overshadowed(fit, i) for i in range(fit.count)], axis=0), strengths(fit)
     return [
-        Mode(complex(fit.poles[i]), strengths[i], fit, is_reversed)
+        Mode(complex(fit.poles[i]), sizes[i], fit, is_reversed)
         for i in range(fit.count)
         if not hidden[i] and _is_mode(fit, i)
     ]
 
 
 def overshadowed(fit: PoleFit, index: int) -> Array:
-    """Which poles are weak and lie within the width of this one, so that they make no peak of their own."""
-    poles, pole, strengths = fit.poles, fit.poles[index], abs(fit.coefficients[fit.degree + 1 :])
-    is_beneath = (abs(poles.real - pole.real) < poles.imag + pole.imag) & (poles.imag < 3 * pole.imag)
-    return np.asarray(is_beneath & (strengths < _SHADOWED * strengths[index]))
+    """Which poles are weaker than this one and so close that they make no peak of their own."""
+    poles, pole, sizes = fit.poles, fit.poles[index], abs(fit.coefficients[fit.degree + 1 :])
+    apart = abs(poles.real - pole.real) / (poles.imag + pole.imag)
+    share = np.where(apart < _MERGED, 1.0, _SHADOWED)
+    return np.asarray((apart < 1) & (poles.imag < 3 * pole.imag) & (sizes < share * sizes[index]))
 
 
-def _strengths(fit: PoleFit) -> Array:
+def strengths(fit: PoleFit) -> Array:
     """About each circle's diameter. In power, a small circle on a background shows as twice their product."""
     sizes = abs(fit.coefficients[fit.degree + 1 :])
     return np.asarray(sizes if fit.segment.has_phase else sizes / np.sqrt(sizes + 4 * abs(fit.coefficients[0])))
@@ -199,7 +242,7 @@ def _is_mode(fit: PoleFit, index: int) -> bool:
         return False
     variance = fit.cautious_variance
     spread = (variance * fit.inverse_information(variance)[fit.count + index, fit.count + index]) ** 0.5
-    background = np.polynomial.polynomial.polyval(fit.shape[index], fit.coefficients[: fit.degree + 1])
+    background = fit.background(fit.coefficients, fit.shape[index])
     depth = SHALLOWEST * abs(background) * (1 if fit.segment.has_phase else 2)
     weight = fit.segment.weights[abs(fit.segment.position - fit.shape[index]).argmin()]
     least = max(depth, _ABOVE_WANDER * wander(fit) / weight)

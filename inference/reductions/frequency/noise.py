@@ -41,6 +41,32 @@ def covariance(fit: PoleFit) -> Covariance:
     return Covariance(variance * inverse, variance, (variance / white) ** 0.5)
 
 
+def fit_probability(fit: PoleFit) -> float:
+    """The chance that independent noise leaves as large a slow part in the residuals, by an F test against the rest."""
+    variance, freedom, (smooth, smooth_freedom) = fit.variance, _freedom(fit), fit.smooth_variance
+    rest = freedom - smooth_freedom
+    fast = max(variance * freedom - smooth * smooth_freedom, 1e-300) / max(rest, 1)
+    return float(special.fdtrc(smooth_freedom, rest, smooth / fast)) if rest >= 5 else 1.0
+
+
+def noise_floor(fit: PoleFit) -> tuple[float, float]:
+    """What noise adds to the mean power of a trace without phase, 2σ², and its uncertainty.
+
+    The power P of a point scatters with variance 4σ²(P − σ²). Noise in proportion to the signal raises no floor.
+    """
+    steps = np.diff(fit.residuals) ** 2 / 2  # slow misfit drops out
+    power = np.maximum(fit.fitted[1:], 1e-300)
+    squares = steps
+    for _ in range(3):
+        squares = steps / np.maximum(1 - squares.mean() / power, 0.5)
+    spread = 3**0.5  # of a square over its mean, allowing for neighbours that share a point
+    (slope, additive), unit = np.polyfit(power / power.max(), squares, 1, cov="unscaled")
+    errors = spread * squares.mean() * np.sqrt(np.diag(unit))
+    if slope > 3 * errors[0]:
+        return 2 * max(float(additive), 0.0), 2 * float(errors[1])
+    return 2 * float(squares.mean()), 2 * spread * float(squares.mean()) / len(squares) ** 0.5
+
+
 def wander(fit: PoleFit) -> float:
     """The root mean square of the slow residuals, beyond what independent noise explains."""
     smooth, freedom = fit.smooth_variance
@@ -52,11 +78,7 @@ def _freedom(fit: PoleFit) -> int:
 
 
 def _is_structured(fit: PoleFit) -> bool:
-    """An F test of the slow part of the residuals against the rest."""
-    variance, freedom, (smooth, smooth_freedom) = fit.variance, _freedom(fit), fit.smooth_variance
-    rest = freedom - smooth_freedom
-    fast = (variance * freedom - smooth * smooth_freedom) / max(rest, 1)
-    return bool(rest >= 5 and smooth > special.fdtri(smooth_freedom, rest, 1 - _CHANCE) * fast)
+    return fit_probability(fit) < _CHANCE
 
 
 def _left_out(fit: PoleFit, inverse: Array, group: Array) -> Array:

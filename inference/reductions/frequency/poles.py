@@ -11,6 +11,7 @@ import numpy as np
 from scipy import fft, optimize
 
 from ....forward_models.graph import Array
+from ...model.watch import checkpoint
 from .segment import Segment
 
 _SMOOTH_TERMS = 24  # cosines that span what varies no faster than a resonance across its window
@@ -39,6 +40,12 @@ class PoleFit:
     shape: Array
     prior: Delay
 
+    @staticmethod
+    def at(segment: Segment, degree: int, poles: Array, delay: float, prior: Delay) -> "PoleFit":
+        scaled = (poles - segment.centre) / segment.half_span
+        shape = np.concatenate([scaled.real, np.log(scaled.imag), [delay * 2 * np.pi * segment.half_span]])
+        return PoleFit(segment, degree, shape, prior)
+
     @property
     def count(self) -> int:
         return len(self.shape) // 2
@@ -55,7 +62,7 @@ class PoleFit:
 
     @property
     def coefficients(self) -> Array:
-        """The background's, from the constant up, then the amplitudes."""
+        """The background's in Legendre's polynomials, then the amplitudes."""
         return self.as_complex(self._solution[1])
 
     @property
@@ -94,7 +101,7 @@ class PoleFit:
     def smooth_variance(self) -> tuple[float, float]:
         """The noise variance that the slow part of the residuals implies, and its degrees of freedom."""
         bins = len(self.segment.values)
-        terms = min(max(_SMOOTH_TERMS, self.span.shape[1] + 10), bins)
+        terms = min(max(_SMOOTH_TERMS, self.span.shape[1] // (1 + self.segment.has_phase) + 14), bins)
         columns = np.column_stack([self.residuals, self.span]).reshape(-1, bins, self.span.shape[1] + 1)
         slow = fft.dct(columns, axis=1, norm="ortho")[:, :terms]
         freedom = max(slow[..., 0].size - float((slow[..., 1:] ** 2).sum()), 1.0)
@@ -122,6 +129,10 @@ class PoleFit:
         """Centres, half widths and the turn, along the last axis."""
         return shape[..., : self.count], np.exp(np.clip(shape[..., self.count : -1], -20, 8)), shape[..., -1]
 
+    def background(self, coefficients: Array, position: Array) -> Array:
+        """The polynomial at a real or complex position, for one row of coefficients or for each."""
+        return np.asarray(np.polynomial.legendre.legval(position, coefficients[..., : self.degree + 1].T, tensor=False))
+
     def as_complex(self, linear: Array) -> Array:
         size = self.degree + 1 + self.count
         coefficients = linear[..., :size].astype(complex)
@@ -139,7 +150,7 @@ class PoleFit:
     @cached_property
     def _basis(self) -> Array:
         nodes = self.segment.nodes[..., None]
-        columns = np.concatenate([nodes ** np.arange(self.degree + 1), self._lines], axis=-1)
+        columns = np.concatenate([self.segment.polynomials(self.degree), self._lines], axis=-1)
         return np.asarray(columns * np.exp(-1j * self.shape[-1] * nodes) if self.segment.has_phase else columns)
 
     @cached_property
@@ -168,14 +179,15 @@ class PoleFit:
         return np.asarray(left @ (left.T @ self._slopes) - self._slopes)
 
 
-def fit_poles(segment: Segment, degree: int, poles: Array, delay: float, prior: Delay) -> PoleFit:
-    """The nearest best fit to these poles and this delay, by variable projection."""
-    scaled, turn_per_second = (poles - segment.centre) / segment.half_span, 2 * np.pi * segment.half_span
-    start = np.concatenate([scaled.real, np.log(scaled.imag), [delay * turn_per_second]])
+def fit_poles(segment: Segment, degree: int, poles: Array, delay: float, prior: Delay, held: bool = False) -> PoleFit:
+    """The nearest best fit to these poles and this delay, by variable projection. `held` poles stay where they are."""
+    checkpoint()
+    start, turn_per_second = PoleFit.at(segment, degree, poles, delay, prior).shape, 2 * np.pi * segment.half_span
     pull = np.zeros(len(start))
     pull[-1] = prior.noise / (prior.sd * turn_per_second)
     # The search runs over offsets from one, so that its tolerances and first step are in half widths.
-    scale = np.concatenate([scaled.imag, np.ones(len(poles) + 1)])
+    scale = np.concatenate([poles.imag / segment.half_span, np.ones(len(poles) + 1)])
+    scale[:-1] *= not held
 
     @lru_cache(maxsize=2)
     def at(*point: float) -> PoleFit:

@@ -1,17 +1,19 @@
-"""Telling modes from the ripple of mismatched cables, which a row of poles can imitate."""
+"""The ripple of mismatched cables: a row of poles can imitate it, and a faint one can move a pole unseen."""
 
 import numpy as np
-from scipy import optimize
+from scipy import optimize, special
 
 from ....forward_models.graph import Array
-from .poles import PoleFit, gains
+from .poles import PoleFit, gains, lorentzian
 
 _MOST_ECHOES = 3
 _CLEARLY = 10.0  # in χ²
+_CHANCE = 0.3  # that a sweep has a further ripple, before looking
+_SIZES = np.array([0.001, 0.003, 0.01, 0.03])  # rms, of the trace's level
 
 
 def is_ripple(fit: PoleFit) -> bool:
-    """Whether echoes, no more in number than the poles, fit the window clearly better."""
+    """Whether echoes, with no more parameters than the fit has, suit the window clearly better."""
     segment, position = fit.segment, fit.segment.position
     observed = segment.stack(segment.values)
 
@@ -19,7 +21,7 @@ def is_ripple(fit: PoleFit) -> bool:
         return np.asarray(np.exp(-1j * np.outer(position, turns + fit.shape[-1])))
 
     def basis(turns: Array) -> Array:
-        background = np.vander(position, fit.degree + 1) * waves(np.zeros(1))
+        background = np.vander(position, 3) * waves(np.zeros(1))
         columns = np.hstack([background, waves(turns)])
         imaginary = 1j * (columns if segment.has_phase else waves(turns))
         return np.asarray(np.linalg.qr(segment.stack(np.hstack([columns, imaginary])))[0])
@@ -31,8 +33,47 @@ def is_ripple(fit: PoleFit) -> bool:
     reach = min(len(position), 100)
     grid, turns = np.arange(0.5 - reach, reach), np.zeros(0)
     pair = segment.stack(waves(grid)), segment.stack(1j * waves(grid))
-    for _ in range(min(fit.count, _MOST_ECHOES)):
+    for _ in range(min(fit.count + max(fit.degree - 2, 0) // 2, _MOST_ECHOES)):
         turns = np.append(turns, grid[gains(*pair, basis(turns), residuals(turns)).argmax()])
         turns = optimize.leastsq(residuals, turns, full_output=True, ftol=1e-3, maxfev=8 * (len(turns) + 1))[0]
     misfit = float(np.sum(residuals(turns) ** 2))
     return fit.misfit - misfit > _CLEARLY * (misfit / len(observed) + fit.least_variance)
+
+
+def faint_ripple(fit: PoleFit, variance: float, inverse_information: Array) -> tuple[Array, Array]:
+    """The mean and covariance of the change in the parameters, were the fit to allow for one more echo.
+
+    Each delay and size of echo, and none, counts by how well it suits the residuals.
+    """
+    echoes = _echoes(fit)
+    pairs = np.stack([fit.segment.stack(echoes).T, fit.segment.stack(1j * echoes).T], axis=1)
+    flat = pairs.reshape(-1, pairs.shape[-1])
+    pulls = flat @ fit.jacobian @ inverse_information
+    left = (flat - pulls @ fit.jacobian.T).reshape(pairs.shape)
+    precision = left @ pairs.swapaxes(1, 2) / variance + np.eye(2) * (2 / _SIZES**2)[:, None, None, None]
+    spread, scores = np.linalg.inv(precision), left @ fit.residuals / variance
+    means = np.einsum("stij,tj->sti", spread, scores)
+    evidence = (means * scores).sum(axis=-1) / 2 - np.linalg.slogdet(precision)[1] / 2 - np.log(_SIZES**2 / 2)[:, None]
+    odds = np.nan_to_num(evidence, nan=-np.inf) + np.log(_CHANCE / (1 - _CHANCE) / evidence.size)
+    weights = special.softmax(np.append(odds, 0))[:-1].reshape(odds.shape)
+    squares = np.einsum("st,stij->tij", weights, spread + means[..., None] * means[..., None, :])
+    change = -np.einsum("st,sti->ti", weights, means).ravel() @ pulls
+    second = pulls.T @ (squares @ pulls.reshape(len(squares), 2, -1)).reshape(pulls.shape)
+    return change, second - np.outer(change, change)
+
+
+def _echoes(fit: PoleFit) -> Array:
+    """What an echo of unit size adds, as it multiplies the trace or bypasses the mode, for periods from a linewidth."""
+    (centre, *_), (half_width, *_), turn = fit.unpack(fit.shape)
+    position, fitted = fit.segment.position, fit.fitted
+    reach = min(np.pi / half_width, len(position) / 2, 60)
+    waves = np.exp(-1j * np.outer(position - centre, np.arange(-reach, reach, 1.0)))
+    if fit.segment.has_phase:
+        multiplied, added = fitted, abs(fitted).max() * np.exp(-1j * turn * position)
+    else:
+        power = fit.background(fit.coefficients, centre).real + np.array([0, fit.coefficients[fit.degree + 1].real])
+        off, on = np.sqrt(np.maximum(power, 0))
+        trace = off + (on - off) * lorentzian(position, centre, half_width)[:, 0]
+        multiplied, added = 2 * fitted, 2 * max(off, on) * trace.conj()
+    # The gain at the resonance itself is part of the reference level.
+    return np.hstack([(waves - 1) * multiplied[:, None], waves * added[:, None]])

@@ -9,17 +9,18 @@ from ....datasets.sweeps import Sweep
 from ....forward_models.graph import Array
 from .poles import gains, lorentzian
 
-SHALLOWEST = 1e-3  # a feature below 0.01 dB of its background is within any analyser's ripple
+SHALLOWEST = 1e-4  # a feature below 0.001 dB of its background is beyond any analyser
 _WINDOW, _STRIDE = 32, 8
 _CHUNK = 2000
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """`pole` is frequency + j·half width. `is_reversed` if its phase turns anticlockwise."""
+    """`pole` is frequency + j·half width. `depth` is its size over the trace's, and a reversed one turns backwards."""
 
     pole: complex
     energy: float
+    depth: float
     is_reversed: bool
 
 
@@ -56,16 +57,17 @@ def _at_every_scale(frequency: Array, values: Array) -> list[Candidate]:
         axis, means = (np.add.reduceat(part, edges[:-1]) / np.diff(edges) for part in (frequency, values))
         is_last = bins <= _WINDOW
         widths = [0.5, 0.7, 1.0] * (size == 1) + [1.4, 2.0] + [2.8, 4.0, 5.6, 8.0, 11.0] * is_last
-        for centre, width, gain, is_reversed in _matches(means, np.array(widths), len(frequency)):
+        for centre, width, gain, depth, is_reversed in _matches(means, np.array(widths), len(frequency)):
             low, middle, high = np.interp([centre - 1, centre, centre + 1], np.arange(bins), axis)
             if high > low:
-                found.append(Candidate(middle + 0.5j * width * (high - low), gain * len(values) / bins, is_reversed))
+                pole = middle + 0.5j * width * (high - low)
+                found.append(Candidate(pole, gain * len(values) / bins, depth, is_reversed))
         if is_last:
             return found
         size *= 2
 
 
-def _matches(values: Array, widths: Array, points: int) -> Iterator[tuple[float, float, float, bool]]:
+def _matches(values: Array, widths: Array, points: int) -> Iterator[tuple[float, float, float, float, bool]]:
     length, has_phase = min(_WINDOW, len(values)), np.iscomplexobj(values)
 
     def stack(columns: Array) -> Array:
@@ -89,9 +91,8 @@ def _matches(values: Array, widths: Array, points: int) -> Iterator[tuple[float,
         offset = centres[best] - (length - 1) / 2
         # A feature towards the edge of a window is seen better by the next, if there is one.
         is_central = ((offset > -_STRIDE) | (starts == 0)) & ((offset < _STRIDE) | (starts == last))
-        stands_out = top > np.maximum(
-            least_share * (rest**2).sum(axis=0), (windows**2).mean(axis=0) * SHALLOWEST**2 / 9
-        )
+        depth = 3 * np.sqrt(top / (windows**2).mean(axis=0))
+        stands_out = (top > least_share * (rest**2).sum(axis=0)) & (depth > SHALLOWEST)
         for index in np.flatnonzero(is_central & stands_out):
-            width = half_widths[best[index]]
-            yield starts[index] + centres[best[index]], abs(width), float(top[index]), bool(width < 0)
+            centre, width = starts[index] + centres[best[index]], half_widths[best[index]]
+            yield centre, abs(width), float(top[index]), float(depth[index]), bool(width < 0)

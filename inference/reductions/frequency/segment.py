@@ -1,6 +1,6 @@
 """A window of a sweep, in the form that the fits use."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -23,6 +23,7 @@ class Segment:
     values: Array
     counts: Array
     weights: Array
+    _polynomials: dict[int, Array] = field(default_factory=dict, repr=False)
 
     @staticmethod
     def of(sweep: Sweep, low: float, high: float) -> "Segment":
@@ -54,6 +55,12 @@ class Segment:
     def ends(self) -> tuple[float, float]:
         return self.centre - self.half_span, self.centre + self.half_span
 
+    def polynomials(self, degree: int) -> Array:
+        """Legendre's, at the nodes."""
+        if degree not in self._polynomials:
+            self._polynomials[degree] = np.polynomial.legendre.legvander(self.nodes, degree)
+        return self._polynomials[degree]
+
     def weighted_for(self, expected: Array) -> "Segment":
         """The noise of a power grows as its root."""
         if self.has_phase:
@@ -63,5 +70,6 @@ class Segment:
 
     def stack(self, columns: Array) -> Array:
         """Complex values at each bin as weighted real rows of equal noise."""
-        weighted = (columns.T * self.weights).T
-        return np.concatenate([weighted.real, weighted.imag]) if self.has_phase else np.asarray(weighted.real)
+        rows = np.concatenate([columns.real, columns.imag]) if self.has_phase else columns.real.copy()
+        rows.T[...] *= np.resize(self.weights, len(rows))
+        return np.asarray(rows)

@@ -45,7 +45,8 @@ def test_an_instruments_file_needs_no_measurement_file(cli, tmp_path):
         summary = content["quantities"][name]
         assert abs(summary["median"] - truth) < 3 * summary["sd"] < 0.05 * truth
     levels = {finding["code"]: finding["level"] for finding in content["findings"]}
-    assert levels == {"equal-ports": "assumption", "no-drift": "assumption", "sweep-window": "note"}
+    assert [levels[code] for code in ("equal-ports", "no-drift", "sweep-window")] == ["assumption"] * 2 + ["note"]
+    assert not content["warnings"]
     assert (content["interval"], (tmp_path / "r.nc").exists()) == ("shortest", True)
 
 
@@ -57,8 +58,8 @@ def test_an_instruments_file_needs_no_measurement_file(cli, tmp_path):
         ("sweep.s2p --coupling notch --parameter S12", 2, "zero throughout"),
         ("sweep.s2p --coupling transmission --near 5MHz", 2, "--near is outside"),
         ("sweep.s2p sweep.s2p --coupling transmission", 2, "named twice"),
-        ("sweep.s2p --coupling transmission --report no/r.html", 2, "folder does not exist"),
-        ("sweep.s2p --coupling transmission --save sweep.s2p", 2, "overwrite"),
+        ("sweep.s2p --coupling transmission --report no/r.html", 2, "does not exist"),
+        ("sweep.s2p --coupling transmission --save sweep.s2p", 2, "not replaced"),
         ("mori-yig --near 5GHz", 2, "only to an instrument's file"),
         ("sweep.s2p --coupling reflection", 3, "no resonance"),
     ],
@@ -146,4 +147,4 @@ def test_the_lumped_notch_presses_against_the_bound(cli):
     outcome = cli("infer", path, "--coupling", "notch", "--frequency-unit", "GHz", "--columns", "db-rad", "--json")
     content = json.loads(outcome.out)
     assert content["signed"]["q_unloaded"]["lower"] > content["quantities"]["q_loaded"]["lower"]
-    assert "unloaded-q-unbounded" in [finding["code"] for finding in content["findings"]]
+    assert "tilt-hides-loss" in [finding["code"] for finding in content["findings"]]

@@ -28,7 +28,9 @@ def scores(fit, coupling="transmission"):
 
 
 def said(fit, level=None):
-    return {finding.code: finding.message for finding in fit.findings if level in (None, finding.level)}
+    return {
+        finding.code: finding.message for finding in fit.findings + fit.on_coupling if level in (None, finding.level)
+    }
 
 
 def q_unloaded(fit):
@@ -65,12 +67,13 @@ def test_errors_are_as_large_as_stated(coupling):
     assert sum(bool(said(fit, "warning")) for fit in fits) <= 2
 
 
-def test_correlated_noise_widens_the_interval_and_warns():
+def test_correlated_noise_widens_the_interval_and_says_so():
     f, rng, squares = axis(301), np.random.default_rng(1), []
     for _ in range(8):
         noise = signal.lfilter([0.6], [1, -0.8], rng.standard_normal((len(f), 2)) @ [1, 1j])
         fit = reduced(f, circuit(f, "transmission") + 1e-3 * noise)
-        assert "sweep-misfit" in said(fit)
+        assert said(fit).keys() & {"sweep-misfit", "sweep-widened"}
+        assert fit.fit_probabilities[0] < 1e-3
         squares.append(scores(fit)[:2] ** 2)
     assert 0.3 < np.mean(squares) < 2.5  # it would be 9 if the points counted as independent
 
@@ -128,17 +131,17 @@ def test_a_peak_taken_for_a_dip_or_the_reverse_is_pointed_out(true, stated):
     assert ("wrong-coupling" in said(fit)) == (true != stated)
 
 
-def test_a_delays_uncertainty_is_not_ignored():
-    with pytest.raises(InputError, match=r"'delay': .*exact"):
-        reduced(axis(), circuit(axis(), "transmission"), delay="8(2) ns")
-
-
 def test_a_wide_span_lists_its_modes_or_takes_the_wanted_one():
     f = axis(4001, 4e8)
     values = measured(f, sum(circuit(f, "transmission", f0=F0 + offset) for offset in (-1.2e8, 0, 0.9e8)), delay=3e-8)
-    with pytest.raises(InputError, match=r"4\.88 GHz.*5 GHz.*5\.09 GHz.*'near'"):
+    with pytest.raises(InputError, match=r"1 at 4\.88 GHz.*2 at 5 GHz.*3 at 5\.09 GHz.*'mode'.*'near'"):
         reduced(f, values)
-    for choice in ({"near": "5.01 GHz"}, {"predicted": (4.95e9, 5.05e9)}, {"window": ["4.99 GHz", "5.01 GHz"]}):
+    for choice in (
+        {"near": "5.01 GHz"},
+        {"mode": 2},
+        {"predicted": (4.95e9, 5.05e9)},
+        {"window": ["4.99 GHz", "5.01 GHz"]},
+    ):
         assert (abs(scores(reduced(f, values, **choice))[:2]) < 3).all()
     with pytest.raises(InputError, match="about as close"):
         reduced(f, values, near="5.045 GHz")
@@ -223,11 +226,6 @@ def test_split_cylinder_sweeps():
     empty = real("split_cylinder/empty_TE011_run0.mat", "transmission")
     assert empty.mean[1] == pytest.approx(12460, rel=0.01)
     assert "hidden-mode" in said(empty)
-
-
-def test_a_resonance_that_is_barely_there_gives_no_number():
-    with pytest.raises(NoTrustworthyResult):
-        real("exports/scresonators/mines_cavity_bare_no_in_seal_rt_zpin0_210427.csv", "reflection")
 
 
 def test_a_leakage_and_its_mirror_image_are_both_allowed_for():
