@@ -111,7 +111,7 @@ def _label(plan: Plan, name: str) -> str:
 def _size(u: float, of: Forecast | Requirement, figures: int = 2) -> str:
     factor = conversion(of.display_unit, of.unit)[0]
     shown = u / factor
-    power = rounding_for(of.value / factor, of.u / factor).exponent if isinstance(of, Forecast) else None
+    power = rounding_for((of.value if isinstance(of, Forecast) else of.u) / factor, of.u / factor).exponent
     return f"{rounding_for(shown, shown, figures).beside(power).plain(shown)} {of.display_unit}".strip()
 
 

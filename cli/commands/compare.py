@@ -25,7 +25,7 @@ def command(
     variant: Annotated[
         list[str] | None, typer.Option(help="Weigh the first source against a variant, as in unknowns.mu_real=1.")
     ] = None,
-    engine: Annotated[str, typer.Option(help="auto, importance or nuts.")] = "auto",
+    engine: Annotated[str, typer.Option(help="auto, importance, tempering or nuts.")] = "auto",
     seed: Seed = 0,
     draws: Draws = 4000,
     prob: Prob = 0.95,

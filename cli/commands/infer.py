@@ -28,7 +28,7 @@ def command(
         bool, typer.Option("--details", help="Print the lesser results, priors and engine too.")
     ] = False,
     interval: Annotated[str, typer.Option(help="equal-tailed or shortest.")] = "equal-tailed",
-    engine: Annotated[str, typer.Option(help="auto, importance or nuts.")] = "auto",
+    engine: Annotated[str, typer.Option(help="auto, importance, tempering or nuts.")] = "auto",
     seed: Seed = 0,
     draws: Draws = 4000,
     prob: Prob = 0.95,
