@@ -11,10 +11,12 @@ import tomli_w
 
 from .errors import InputError, suggest
 from .measurement import FORMAT, Measurement
+from .remarks import Remark
 from .text import read_text
 
 _HERE = Path(__file__).parent
 _SIZE_LIMIT = 50_000_000  # room for the longest sweep, written out
+_BRUKER = (".DSC", ".DTA", ".XGF", ".YGF")
 _AS_TYPED = str.maketrans("\u00a0\u2009\u202f“”„−", '   """-')
 
 
@@ -25,7 +27,9 @@ def load(source: str | PathLike[str]) -> Measurement:
         path = known[str(source)]
     elif not path.suffix and not path.exists():
         raise InputError(f"{source}: no such file or bundled measurement. {suggest(source, known)}")
-    return loads(read_text(path, _SIZE_LIMIT, exact=True), path)
+    remarks: list[Remark] = []
+    measurement = loads(read_text(path, _SIZE_LIMIT, remarks), path)
+    return measurement.replace(remarks=remarks) if remarks else measurement
 
 
 def loads(text: str, path: Path | None = None) -> Measurement:
@@ -37,8 +41,8 @@ def loads(text: str, path: Path | None = None) -> Measurement:
         is_path = re.search("Unescaped|hex value", str(error))
         remedy = "Write a path with / for \\" if is_path else "Text and values with units go in quotes"
         raise InputError(f"{place}not valid TOML: {error}. {remedy}.") from None
-    if "path" in contents:
-        raise InputError(f"{place}path: unknown key. Remove it.")
+    for key in contents.keys() & {"path", "remarks"}:
+        raise InputError(f"{place}{key}: unknown key. Remove it.")
     if "format" not in contents:
         raise InputError(f"{place}format: this key is missing. Start the file with 'format = {FORMAT}'.")
     return Measurement(**contents, path=path)
@@ -58,11 +62,19 @@ def dumps(measurement: Measurement) -> str:
 
 
 def data_files(measurement: Measurement) -> list[Path]:
-    """The tables and sweeps that the measurement names, each once, in order."""
-    paths = [measurement.locate(name) for name in _named_files([measurement.setup, measurement.readings])]
+    """Every file that the measurement reads, each once, in order: tables, sweeps, and the sweeps that tables name."""
+    paths = [measurement.locate(name) for name in _named_files(list(measurement.model_dump().values()))]
     for reading in measurement.readings:
         paths += _sweeps_in_table(measurement, reading)
-    return list(dict.fromkeys(paths))
+    return list(dict.fromkeys(file for path in paths for file in (path, *_companions(path))))
+
+
+def _companions(path: Path) -> list[Path]:
+    """Bruker keeps a sweep's settings, its points and any uneven axis in files of one name."""
+    if path.suffix.upper() not in _BRUKER[:2]:
+        return []
+    found = (path.with_suffix(spelt) for suffix in _BRUKER for spelt in (suffix, suffix.lower()))
+    return [other for other in found if other.suffix.upper() != path.suffix.upper() and other.is_file()]
 
 
 def _named_files(value: object, is_path: bool = False) -> Iterator[str]:
@@ -77,16 +89,11 @@ def _named_files(value: object, is_path: bool = False) -> Iterator[str]:
 
 
 def _sweeps_in_table(measurement: Measurement, reading: Mapping[str, Any]) -> list[Path]:
-    from .tables.cells import read_rows
+    from .tables.readings import files_in
 
     if not isinstance(reading.get("file"), str) or not (table := measurement.locate(reading["file"])).is_file():
         return []
-    rows = [row.cells for row in read_rows(table, reading.get("sheet")) if not row.is_comment]
-    for number, cells in enumerate(rows[:200]):
-        if "sweep" in (headings := [cell.lower() for cell in cells]):
-            column = headings.index("sweep")
-            return [table.parent / row[column] for row in rows[number + 1 :] if any(row[column : column + 1])]
-    return []
+    return [table.parent / name for name in files_in(table, reading.get("sheet") and str(reading["sheet"]))]
 
 
 def bundled() -> list[str]:

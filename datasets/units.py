@@ -57,14 +57,14 @@ def conversion(stated: str, wanted: str) -> tuple[float, float]:
 @cache
 def meant(stated: str, wanted: str) -> str:
     """The unit as it should be written, if it was typed as people do: Mhz, KOe, db, or C for a temperature."""
-    if stated == wanted or _fits(stated, wanted):
+    if stated == wanted or fits(stated, wanted):
         if stated in _SLIPS and stated != wanted:
-            usual = next(unit for unit in _BY_LETTERS[stated.lower()] if _fits(unit, wanted))
+            usual = next(unit for unit in _BY_LETTERS[stated.lower()] if fits(unit, wanted))
             raise InputError(f"{stated} is a {_SLIPS[stated]}. Write {usual} or, if that is meant, '{_SLIPS[stated]}'")
         return stated
     pieces = re.split(r"((?<!°)[^\W\d⁰¹²³⁴-⁹]+)", stated)
     spellings = product(*(_BY_LETTERS.get(piece.lower(), [piece]) for piece in pieces)) if len(pieces) < 9 else ()
-    fitting = [unit for unit in map("".join, spellings) if _fits(unit, wanted)]
+    fitting = [unit for unit in map("".join, spellings) if fits(unit, wanted)]
     return fitting[0] if len(fitting) == 1 else stated
 
 
@@ -82,7 +82,15 @@ def symbol_of(quantity: Any) -> tuple[float, str]:
     return float(root.magnitude), f"{root.units:~C}".replace("**", "^")
 
 
-def _fits(stated: str, wanted: str) -> bool:
+def is_unit(text: str) -> bool:
+    try:
+        _parse(text)
+    except InputError:
+        return False
+    return True
+
+
+def fits(stated: str, wanted: str) -> bool:
     try:
         _conversion(stated, wanted)
     except InputError:

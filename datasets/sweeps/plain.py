@@ -1,171 +1,257 @@
-"""Sweeps in columns: plain ones, and the CSV of Keysight and Rohde & Schwarz analysers."""
+"""Sweeps in columns: which is the frequency, which make up each trace, and which are not needed."""
 
 import re
-from collections import defaultdict
-from pathlib import Path
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..tables.cells import Row
-from ..tables.columns import Column, columns_of
+from ..remarks import Remark
+from ..tables.columns import Column, Table, listed
+from ..tables.headings import PARAMETER, is_alike
+from ..tables.passes import legs
+from ..tables.shapes import angle_unit, is_count, is_held, is_swept
+from .scales import trace_of
 from .settings import Settings
-from .traces import LAYOUTS, Traces, combine, in_hertz
+from .traces import Traces, choose_trace, in_hertz
 
-FREQUENCY = re.compile(r"(?:f|freq\.?|frequency|frequencies|stimulus)?[\s_]*(?P<unit>[kmgt]?hz)?(?<=.)", re.IGNORECASE)
-# A heading's words say what its column holds. The first part that matches decides, so "Mag (dB)" is in dB.
-_PARTS = {
-    "re": {"re", "real"},
-    "im": {"im", "imag", "imaginary"},
-    "deg": {"deg", "degree", "degrees", "°"},
-    "rad": {"rad", "radian", "radians"},
-    "db": {"db", "dbm", "log", "logmag", "mlog", "logm"},
-    "phase": {"ph", "phase", "phas", "ang", "angle", "arg"},
-    "mag": {"lin", "linear", "linmag", "mlin", "abs"},
-    "size": {"mag", "mg", "magnitude", "amplitude", "amp"},
-}
-_FILLERS = {"part", "u", "data", "formatted"}.union(*_PARTS.values())
-_PARAMETER = re.compile(r"s\s*[\[(_]?(\d)[, ]?(\d)[\])]?(?!\d)")
-_CHOICES = f"Set 'columns' to one of: {', '.join(LAYOUTS)}"
+_PARTS = {"re": "re", "im": "im", "phase": "phase", "size": "size", "power": "size"}
+_IMPLIED = {"S11": r"return|refl\w*|rl", "S21": r"insertion|trans\w*|il"}
 
 
-def read_plain(rows: list[Row], path: Path, settings: Settings) -> Traces:
-    blocks = [traces_of(columns_of(block, path, settings.decimal), settings) for block in _blocks(rows)]
-    if len(blocks) == 1:
-        return blocks[0]
-    names = [name for block in blocks for name in block.values]
-    traces = {
-        name if names.count(name) == 1 else f"block {number} {name}".strip(): (block.frequency, values)
-        for number, block in enumerate(blocks, 1)
-        for name, values in block.values.items()
-    }
-    if all(np.array_equal(block.frequency, blocks[0].frequency) for block in blocks):
-        return Traces(blocks[0].frequency, {name: values for name, (_, values) in traces.items()})
-    for name, (frequency, values) in traces.items():
-        if name.replace(" ", "").lower() == (settings.parameter or "").replace(" ", "").lower():
-            return Traces(frequency, {name: values})
-    raise InputError(f"the file holds several sweeps. Set 'parameter' to one of: {', '.join(traces)}")
+@dataclass
+class _Found:
+    """The columns of one trace by their part, and beside it those that nothing explains."""
+
+    name: str
+    parts: dict[str, Column]
+    axis: Column
+    table: Table
+    unexplained: list[Column] = field(default_factory=list)
 
 
-def _blocks(rows: list[Row]) -> list[list[Row]]:
-    """Keysight puts each channel between BEGIN and END. FieldFox names its columns and units in comments."""
-    blocks: list[list[Row]] = [[]]
-    for row in rows:
-        word = row.cells[0].upper().split()[:1] if len(row.cells) < 3 and not row.is_comment else []
-        if word == ["BEGIN"]:
-            has_numbers = any(not r.is_comment and r.cells[0][:1].isdigit() for r in blocks[-1])
-            blocks += [[]] if has_numbers else []
-            blocks[-1] += _fieldfox_header(rows[:100])
-        elif word != ["END"]:
-            blocks[-1].append(row)
-    return blocks
-
-
-def _fieldfox_header(rows: list[Row]) -> list[Row]:
-    comments = "\n".join(",".join(row.cells) for row in rows if row.is_comment)
-    found = [
-        re.search(f"^{key} (.+)", comments, re.MULTILINE | re.IGNORECASE)
-        for key in ("DATA(?! UNIT)", "FREQ UNIT", "DATA UNIT")
+def traces_of(tables: list[Table], settings: Settings, file: str, parameters: list[str]) -> Traces:
+    """The chosen trace, and any others along its frequencies. `parameters` are named in the file's titles."""
+    blocks = [
+        _traces(table, axis, columns, settings)
+        for table in (_as_needed(table, settings) for table in tables)
+        for axis, columns in _blocks(table, settings)
     ]
-    if not all(found):
-        return []
-    names, frequency_unit, unit = (match[1] for match in found if match)
-    return [Row(0, [f"{name} ({unit if index else frequency_unit})" for index, name in enumerate(names.split(","))])]
+    found = _by_name(blocks, parameters)
+    by_heading = (name for name, trace in found.items() if _is_headed(trace, settings.parameter))
+    is_named = any(is_alike(name, settings.parameter) for name in found)
+    name = choose_trace(
+        found, settings.parameter if is_named else next(by_heading, settings.parameter), settings.coupling
+    )
+    return _read(name, found.pop(name), found, settings, file)
 
 
-def traces_of(columns: list[Column], settings: Settings) -> Traces:
-    """Frequency is the column so headed, or else the first."""
-    axis = next((column for column in columns if FREQUENCY.fullmatch(column.name)), columns[0])
-    match = FREQUENCY.fullmatch(axis.name)
-    frequency = in_hertz(axis.values, axis.unit or (match and match["unit"]), settings.frequency_unit)
-    others = [column for column in columns if column is not axis and not FREQUENCY.fullmatch(column.name)]
-    if not others:
+def _read(name: str, chosen: _Found, others: dict[str, _Found], settings: Settings, file: str) -> Traces:
+    axis = chosen.axis
+    frequency = in_hertz(axis.values, axis.meaning.unit or axis.unit, settings.frequency_unit)
+    if len(frequency) > 1 and not np.ptp(frequency):
+        raise InputError(f"the frequency in the column {axis.called} never changes. Set 'frequency_column' to another")
+    expected = {"transmission": "peak", None: ""}.get(settings.coupling, "dip")
+    trace = trace_of(chosen.parts, settings.columns, expected, file)
+    values, remarks = {name: trace.values}, [*chosen.table.remarks, *trace.remarks]
+    for other, candidate in others.items():
+        with suppress(InputError):  # a trace that is not needed may be faulty
+            shape = "dip" if re.search(r"S(\d)\1", other) else expected
+            beside = trace_of(candidate.parts, settings.columns, shape, file)
+            if beside.is_ratio and np.array_equal(candidate.axis.numbers, axis.numbers):
+                values[other] = beside.values
+    if chosen.unexplained and not np.iscomplexobj(trace.values):
+        message = f"These columns of {file} are not used: {listed(chosen.unexplained)}."
+        remarks.append(Remark("note", "unused-columns", message))
+    beside_it = chosen.table.beside(axis, *chosen.parts.values())
+    return Traces(frequency, values, name, trace.is_ratio, beside_it, remarks)
+
+
+def _is_headed(trace: _Found, heading: str | None) -> bool:
+    return any(is_alike(heading, written) for part in trace.parts.values() for written in (part.heading, part.name))
+
+
+def _as_needed(table: Table, settings: Settings) -> Table:
+    """Sweeps side by side are stacked, unless one of them is named by its own heading."""
+    names = [column.heading for column in table.columns if column.condition]
+    is_named = settings.signal_column is not None or any(is_alike(name, settings.parameter) for name in names)
+    return table if is_named else table.stacked()
+
+
+def _blocks(table: Table, settings: Settings) -> list[tuple[Column, list[Column]]]:
+    """Each column of frequency, with the columns that follow it."""
+    if len(table.columns) < 2:
         raise InputError("there is only one column. Give frequency and the response, and check the separator")
-    parts: dict[str, dict[str, NDArray[np.float64]]] = defaultdict(dict)
-    strangers = []
-    for column in others:
-        name, part = _meaning(column)
-        if part and part not in parts[name]:
-            parts[name][part] = column.values
-        else:
-            strangers.append(column)
-    parts = _joined({name: found for name, found in parts.items() if found})
-    # An unexplained column might be the phase, so it can be passed over only beside complete traces.
-    if parts and (not strangers or all(len(found) > 1 for found in parts.values())):
-        return Traces(frequency, {name: _trace(name, found, settings.columns) for name, found in parts.items()})
-    return Traces(frequency, _by_position(others, settings.columns))
+    if settings.frequency_column is not None:
+        axes = [table.named(settings.frequency_column)]
+    else:
+        headed = table.holding("frequency")
+        axes = [column for column in headed if not is_held(column.numbers) or is_swept(column.numbers)]
+        axes = [column for column in axes if not _words(column)] or axes or headed[:1] or [_first_axis(table.columns)]
+    blocks: list[tuple[Column, list[Column]]] = [(axes[0], [])]
+    for column in table.columns:
+        if column in axes[1:] and any(other.meaning.role not in ("index", "time") for other in blocks[-1][1]):
+            blocks.append((column, []))
+        elif column not in axes and len(column.numbers) == len(blocks[-1][0].numbers):
+            blocks[-1][1].append(column)
+    if settings.signal_column is not None:
+        first = _signal(table, settings.signal_column)[0]
+        return [next((block for block in blocks if first in block[1]), blocks[0])]
+    return [block for block in blocks if block[1]] or blocks
 
 
-def _meaning(column: Column) -> tuple[str, str]:
-    """The name of the column's trace, and the part of it that the column holds."""
-    heading = f"{column.name} ({column.unit})".lower()
-    parameter = _PARAMETER.search(heading)
-    words = re.findall(r"[^\W_]+|°", _PARAMETER.sub(" ", heading))
-    part = next((part for part, known in _PARTS.items() if known.intersection(words)), "size" * ("|" in heading))
-    labels = [word for word in words if re.fullmatch(r"(?:trc?|trace|mem|ch)\d+", word)]
-    if parameter:
-        return " ".join([*labels, f"S{parameter[1]}{parameter[2]}"]), part
-    return " ".join(word for word in words if word not in _FILLERS and word != "s"), part
+def _words(column: Column) -> str:
+    """What a heading says besides its role, as "IF bandwidth" does. A group's name in a file of arrays says nothing."""
+    return "" if "." in column.heading else column.meaning.trace.strip("0123456789 ")
 
 
-def _joined(parts: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
-    """A lone phase belongs to the lone magnitude beside it, and a trace's number matters only to tell it apart."""
-    if len(parts) == 2:
-        first, second = sorted(parts.items(), key=lambda item: bool({"deg", "rad", "phase"} & item[1].keys()))
-        names = {name.split()[-1] for name in parts if _PARAMETER.search(name.lower())}
-        if len(names) < 2 and len(first[1]) == len(second[1]) == 1 and {"deg", "rad", "phase"} & second[1].keys():
-            return {"".join(names): first[1] | second[1]}
-    short = [name.split()[-1] if _PARAMETER.search(name.lower()) else name for name in parts]
-    return {
-        brief if short.count(brief) == 1 else name: found
-        for brief, (name, found) in zip(short, parts.items(), strict=True)
-    }
+def _first_axis(columns: list[Column]) -> Column:
+    """With no heading to say so, the frequency comes first, or after a point number or a setting."""
+    for column, following in zip(columns, columns[1:-1], strict=False):
+        is_other = is_count(column.numbers) or is_held(column.numbers) or column.meaning.role == "time"
+        if not (is_other and is_swept(following.numbers) and following.numbers.min() >= 0):
+            return column
+    return columns[-2]
 
 
-def _trace(name: str, parts: dict[str, NDArray[np.float64]], stated: str | None) -> NDArray[Any]:
-    size, _, angle = (stated or "").partition("-")
-    parts = dict(parts)
-    if "size" in parts and not parts.keys() & {"db", "mag"} and not parts.keys() >= {"re", "im"}:
-        if size not in ("db", "mag") and parts["size"].min() >= 0 and parts["size"].max() > 1.5:
-            raise InputError(f"the magnitude{name and ' of '}{name} may be linear or in dB. {_CHOICES}")
-        parts[size if size in ("db", "mag") else "db" if parts["size"].min() < 0 else "mag"] = parts["size"]
-    if "phase" in parts and not parts.keys() & {"deg", "rad"} and (stated or not parts.keys() >= {"re", "im"}):
-        unit = angle if angle in ("deg", "rad") else _angle_unit(parts["phase"])
-        if not unit and not stated:
-            raise InputError(f"the phase{name and ' of '}{name} may be in degrees or radians. {_CHOICES}")
-        parts[unit] = parts["phase"]
-    if stated in ("db", "mag") and "size" in parts:
-        parts.setdefault(stated, parts["size"])
-    possible = [layout for layout in LAYOUTS if parts.keys() >= set(layout.split("-"))]
-    if not possible:
-        raise InputError(f"{name or 'the trace'} is incomplete. Save both its parts, or its magnitude")
-    if stated and stated not in possible:
-        raise InputError(f"the header gives {possible[0]}, but 'columns' says {stated}. Remove the key")
-    layout = stated or possible[0]
-    return combine(layout, *(parts[part] for part in layout.split("-")))
+def _signal(table: Table, wanted: Any) -> list[Column]:
+    with suppress(InputError):
+        return [table.named(wanted)]
+    names = wanted if isinstance(wanted, list) else [name.strip() for name in str(wanted).split(",")]
+    if not 0 < len(names) < 3:
+        raise InputError("a trace has one column or two. Name so many in 'signal_column'")
+    return [table.named(name) for name in names]
 
 
-def _angle_unit(phase: NDArray[np.float64]) -> str:
-    """A phase shows its unit only where it wraps."""
-    jump, reach = abs(np.diff(phase)).max(initial=0), abs(phase).max()
-    return "deg" if jump > 270 and reach <= 360 else "rad" if jump > 5.5 and reach <= 2 * np.pi + 1e-3 else ""
+def _traces(table: Table, axis: Column, columns: list[Column], settings: Settings) -> list[_Found]:
+    """By their headings if these explain enough, and otherwise by their places."""
+    if settings.signal_column is not None:
+        columns = _signal(table, settings.signal_column)
+        if axis in columns or any(len(column.numbers) != len(axis.numbers) for column in columns):
+            raise InputError(f"'signal_column' must name columns beside the frequency's, which is {axis.called}")
+    else:
+        pieces = legs(axis.values)
+        columns = [column for column in columns if _may_be_part(column, pieces)]
+    unexplained = [column for column in columns if column.meaning.role not in _PARTS and column.numbers.any()]
+    found = [_Found(name, parts, axis, table, unexplained) for name, parts in _grouped(columns, settings.columns)]
+    # An unexplained column might be the phase. It is passed over beside a whole trace, or if it has a heading.
+    lacks_phase = any(not trace.parts.keys() & {"phase", "im"} for trace in found)
+    might_be_phase = (
+        "-" in (settings.columns or "") or settings.signal_column or not all(c.heading for c in unexplained)
+    )
+    is_half = all(not (trace.parts.keys() >= {"re", "im"} or "size" in trace.parts) for trace in found)
+    is_unsaid = all(not part.meaning.scale and role == "size" for trace in found for role, part in trace.parts.items())
+    is_pair = is_unsaid and ("-" in (settings.columns or "") or len({trace.name for trace in found}) < len(found))
+    if found and not is_pair and not (unexplained and (is_half or (lacks_phase and might_be_phase))):
+        return found
+    return [_Found(name, parts, axis, table) for name, parts in _by_position(columns, settings.columns)]
 
 
-def _by_position(columns: list[Column], layout: str | None) -> dict[str, NDArray[Any]]:
-    if layout is None:
-        headings = ", ".join(f"'{column.name}'" for column in columns[:4] if column.name)
-        cause = f"the headings {headings} do" if headings else "the file does"
-        raise InputError(f"{cause} not say what the columns after frequency hold. {_CHOICES}")
-    width = 1 + ("-" in layout)
-    if len(columns) % width:
-        raise InputError(f"{layout} needs pairs of columns after frequency, and there are {len(columns)}. {_CHOICES}")
-    groups = [columns[start : start + width] for start in range(0, len(columns), width)]
-    for column, wanted in zip(columns, layout.split("-") * len(groups), strict=True):
-        if (part := _meaning(column)[1]) not in ("", "size", "phase", wanted):
-            raise InputError(f"the header gives '{column.name}' as {part}, but 'columns' says {layout}. Correct one")
-    names = [_meaning(group[0])[0] for group in groups]
-    if not all(_PARAMETER.search(name.lower()) for name in names) or len(set(names)) < len(names):
+def _may_be_part(column: Column, pieces: list[Any]) -> bool:
+    """A trace varies within a sweep, or is zero where it was not measured. A setting and a point number are none."""
+    role, numbers = column.meaning.role, column.numbers
+    if role not in (*_PARTS, "", "signal", "index") or (role not in _PARTS and is_count(numbers)):
+        return False
+    is_setting = len(numbers) > 2 and not any(np.ptp(numbers[rows]) for rows in pieces)
+    return not is_setting or role in ("re", "im") or (role not in ("size", "power") and not numbers.any())
+
+
+def _grouped(columns: list[Column], layout: str | None) -> list[tuple[str, dict[str, Column]]]:
+    """Columns with the same further words in their headings are one trace. A lone phase joins its neighbour."""
+    groups: list[tuple[str, list[Column]]] = []
+    for column in (column for column in columns if column.meaning.role in _PARTS):
+        name = " ".join([*column.condition.values(), column.meaning.trace]).strip()
+        group = next((found for known, found in reversed(groups) if known == name), None)
+        if group is None or any(other.meaning == column.meaning for other in group):
+            groups.append((name, group := []))
+        group.append(column)
+
+    def rank(column: Column) -> tuple[bool, bool, bool]:
+        meaning = column.meaning
+        return meaning.scale in (layout or "").split("-"), meaning.scale != "swr", not meaning.is_level
+
+    traces = [
+        (name, {_PARTS[column.meaning.role]: column for column in sorted(group[::-1], key=rank)})
+        for name, group in groups
+    ]
+    for index, (name, parts) in enumerate(traces):
+        for near in (index - 1, index + 1) if parts.keys() == {"phase"} else ():
+            other, its_parts = traces[near] if 0 <= near < len(traces) else ("", {})
+            if parts and its_parts.keys() == {"size"} and len({*PARAMETER.findall(f"{name} {other}")}) < 2:
+                traces[near] = (name if PARAMETER.search(name) else other, its_parts | {"phase": parts.pop("phase")})
+    whole = [(name, parts) for name, parts in traces if "size" in parts or parts.keys() >= {"re", "im"}]
+    # Beside a ratio, a level without a name is the source's power as it was read back.
+    wanted = [(name, parts) for name, parts in whole if name or not all(c.meaning.is_level for c in parts.values())]
+    is_ratio = any(not column.meaning.is_level for _, parts in wanted for column in parts.values())
+    return (wanted if is_ratio else whole) or [(name, parts) for name, parts in traces if parts]
+
+
+def _by_position(columns: list[Column], layout: str | None) -> list[tuple[str, dict[str, Column]]]:
+    roles = ("re", "im") if layout == "re-im" else ("size", "phase") if "-" in (layout or "") else ("size",)
+    if len(roles) == 1 or len(columns) % 2:  # an analyser pads a scalar trace with zeros
+        columns = [column for column in columns if column.numbers.any()] or columns
+    if not columns:
+        raise InputError("no column beside the frequency holds a trace. Set 'signal_column' to the one that does")
+    if layout is None and len(columns) > 1:
+        cause = f"the headings {listed(columns[:4])} do" if columns[0].heading else "the file does"
+        raise InputError(f"{cause} not say what the columns after frequency hold. {_guess(columns)}")
+    if len(columns) % len(roles):
+        raise InputError(
+            f"{layout} needs pairs of columns after frequency, and there are {len(columns)}. {_guess(columns)}"
+        )
+    groups = [dict(zip(roles, columns[start:], strict=False)) for start in range(0, len(columns), len(roles))]
+    for role, column in (item for group in groups for item in group.items()):
+        said = _PARTS.get(column.meaning.role, role)
+        if said != role and (said != "size" or column.meaning.scale):
+            raise InputError(f"the heading {column.called} does not fit {layout}, which 'columns' says. Correct one")
+    names = [group[roles[0]].meaning.trace for group in groups]
+    if not all(map(PARAMETER.search, names)) or len(set(names)) < len(names):
         names = [f"trace {number}" if len(groups) > 1 else "" for number in range(1, len(groups) + 1)]
-    return {name: combine(layout, *(c.values for c in group)) for name, group in zip(names, groups, strict=True)}
+    return list(zip(names, groups, strict=True))
+
+
+def _guess(columns: list[Column]) -> str:
+    """The remedy, with the layout that the numbers look like."""
+    first = columns[0].values
+    size = "db" if np.median(first) < 0 else "mag"
+    if len(columns) == 1:
+        return f"Set 'columns' to {size}, or else to loss, power or dbm"
+    second = columns[1].values
+    angle = angle_unit(second) or ("deg" if abs(second).max() > 2 * np.pi else "rad")
+    is_polar = (
+        bool(angle_unit(second)) or first.min() < -1.5 > np.median(first) or abs(second).max() > 30 * abs(first).max()
+    )
+    likely = f"{size}-{angle}" if is_polar and (size == "db" or first.min() >= 0) else "re-im"
+    others = ", ".join(layout for layout in ("re-im", "db-deg", "db-rad", "mag-deg", "mag-rad") if layout != likely)
+    pair = f"'signal_column' to \"{columns[0].number},{columns[1].number}\" or another pair, and " * (len(columns) % 2)
+    return f"Set {pair}'columns' to {likely}, which the numbers look like, or else to one of: {others}"
+
+
+def _by_name(blocks: list[list[_Found]], parameters: list[str]) -> dict[str, _Found]:
+    """Each trace under the shortest name that tells it from the others."""
+    traces = [(number, trace) for number, block in enumerate(blocks, 1) for trace in block]
+    names = list(_brief([trace.name for _, trace in traces], parameters))
+    counts = Counter(names)
+    if len(blocks) > 1:
+        names = [
+            f"block {n} {name}".strip() if counts[name] > 1 else name
+            for (n, _), name in zip(traces, names, strict=True)
+        ]
+    counts = Counter(names)
+    names = [
+        f"trace {n}" if counts[name] > 1 or (not name and len(names) > 1) else name for n, name in enumerate(names, 1)
+    ]
+    return {name: replace(trace, name=name) for name, (_, trace) in zip(names, traces, strict=True)}
+
+
+def _brief(names: list[str], parameters: list[str]) -> Iterator[str]:
+    if len(parameters) == len(names) > 1 and not any(map(PARAMETER.search, names)):
+        names = parameters
+    implied = [next((s for s, words in _IMPLIED.items() if re.fullmatch(words, name)), name) for name in names]
+    short = [name.split()[-1] if PARAMETER.search(name) else name for name in (implied if names[1:] else names)]
+    for name, brief in zip(names, short, strict=True):
+        yield f"trace {name}" if name.isdigit() else brief if short.count(brief) == 1 else name

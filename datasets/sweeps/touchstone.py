@@ -9,14 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
+from ..remarks import Remark
 from ..tables.cells import Row
-from ..tables.columns import numbers_of
+from ..tables.grid import numbers_of
 from ..tables.numbers import is_number, standard
 from .settings import Settings
-from .traces import Traces, combine, in_hertz
+from .traces import FREQUENCY_UNITS, Traces, combine, in_hertz
 
 _LAYOUTS = {"ri": "re-im", "ma": "mag-deg", "db": "db-deg"}
 _TOKENS = {"unit": ("hz", "khz", "mhz", "ghz", "thz"), "kind": tuple("syzgh"), "layout": tuple(_LAYOUTS)}
+_NO_NUMBER = re.compile(r"[+-]?(?:inf|nan)", re.IGNORECASE)
 _KEYWORDS = (
     "version", "number of ports", "two-port data order", "number of frequencies", "number of noise frequencies",
     "reference", "matrix format", "network data", "noise data", "begin information", "end information", "end",
@@ -26,15 +28,17 @@ _KEYWORDS = (
 @dataclass
 class _Contents:
     options: dict[str, str] = field(default_factory=dict)
+    rivals: dict[int, dict[str, str]] = field(default_factory=dict)  # each different option line above the data
     keywords: dict[str, str] = field(default_factory=dict)
     rows: list[Row] = field(default_factory=list)
 
 
 def read_touchstone(text: str, path: Path, settings: Settings) -> Traces:
     contents = _parse(text)
-    options, rows = contents.options, contents.rows
-    if not rows:
+    if not contents.rows:
         raise InputError("there are no rows of numbers. Check that this is the right file")
+    remarks = _settle_options(contents, path.name)
+    options, rows = contents.options, contents.rows
     if not options and not settings.columns:
         raise InputError("the option line, such as '# GHz S RI R 50', is missing. Add it, or set 'columns'")
     layout = _LAYOUTS[options["layout"]] if options else str(settings.columns)
@@ -46,7 +50,10 @@ def read_touchstone(text: str, path: Path, settings: Settings) -> Traces:
         rows = _without_noise(rows)
     if ports == 1 and len(rows[0].cells) == 5 and not contents.keywords:
         elements = [*elements, (0, 1)]
-    values = numbers_of(_records(rows, 1 + 2 * len(elements), ports), path, settings.decimal)
+    records = _records(rows, 1 + 2 * len(elements), ports)
+    if re.search("inf|nan", text[-2000:], re.IGNORECASE) or "-inf" in text:
+        _fill_unmeasured(records, layout)
+    values = numbers_of(records, path, settings.decimal, "start it with !")
     if contents.keywords.get("number of frequencies", str(len(values))).lstrip("0") != str(len(values)):
         stated = contents.keywords["number of frequencies"]
         raise InputError(f"[Number of Frequencies] is {stated}, but there are {len(values)}. Save the file again")
@@ -57,7 +64,31 @@ def read_touchstone(text: str, path: Path, settings: Settings) -> Traces:
         traces = _as_scattering(traces, ports, contents)
     joint = "_" * (ports > 9)
     named = {f"S{i + 1}{joint}{j + 1}" if j < ports else "trace 2": trace for (i, j), trace in traces.items()}
-    return Traces(in_hertz(values[:, 0], options.get("unit"), settings.frequency_unit), named)
+    return Traces(in_hertz(values[:, 0], options.get("unit"), settings.frequency_unit), named, remarks=remarks)
+
+
+def _settle_options(contents: _Contents, file: str) -> list[Remark]:
+    """Of option lines that contradict each other, the one that the numbers fit."""
+    if len(contents.rivals) < 2:
+        return []
+    first = _number(contents.rows[0].cells[0])
+    scales = {unit.lower(): scale for unit, scale in FREQUENCY_UNITS.items()}
+    fitting = [line for line, options in contents.rivals.items() if 1e3 <= first * scales[options["unit"]] <= 2e12]
+    if len(fitting) != 1:
+        raise InputError(f"line {max(contents.rivals)}: this option line contradicts an earlier one. Keep one")
+    contents.options = contents.rivals[fitting[0]]
+    message = f"{file} has option lines that differ. Only that in line {fitting[0]} fits its frequencies, and is used."
+    return [Remark("note", "option-lines", message)]
+
+
+def _fill_unmeasured(records: list[Row], layout: str) -> None:
+    """A term that is no number throughout was not measured, and -inf dB is zero wherever it stands."""
+    zero = "-9999" if layout == "db-deg" else "0"
+    for column in range(1, len(records[0].cells)):
+        is_empty = all(_NO_NUMBER.fullmatch(row.cells[column]) for row in records)
+        for row in records:
+            if is_empty or (column % 2 and layout == "db-deg" and row.cells[column].lower() == "-inf"):
+                row.cells[column] = zero if column % 2 else "0"
 
 
 def _parse(text: str) -> _Contents:
@@ -77,8 +108,10 @@ def _parse(text: str) -> _Contents:
             continue
         elif line.startswith("#"):
             options = _options(line, number)
-            if contents.options not in ({}, options):
-                raise InputError(f"line {number}: this option line contradicts an earlier one. Keep one")
+            if options not in contents.rivals.values():
+                if contents.rows and contents.rivals:
+                    raise InputError(f"line {number}: this option line contradicts an earlier one. Keep one")
+                contents.rivals[number] = options
             contents.options = options
         elif section == "reference":
             contents.keywords[section] += f" {line}"
@@ -97,7 +130,7 @@ def _options(line: str, number: int) -> dict[str, str]:
     tokens = iter(re.split(r"[\s;]+", line[1:].lower().strip()))
     for token in filter(None, tokens):
         role = next((role for role, known in _TOKENS.items() if token in known), None)
-        if token.startswith("r") and not role and is_number(resistance := token[1:] or next(tokens, "")):
+        if token.startswith("r") and not role and is_number(resistance := token[1:] or next(tokens, "50")):
             role, token = "resistance", resistance
         if role is None or role in options:
             raise InputError(
@@ -149,7 +182,7 @@ def _records(rows: list[Row], width: int, ports: int) -> list[Row]:
     """One row for each frequency, which may take several lines."""
     records: list[Row] = []
     for row in rows:
-        if len(row.cells) < width and not all(map(is_number, row.cells)):
+        if len(row.cells) < width and not all(is_number(c) or _NO_NUMBER.fullmatch(c) for c in row.cells):
             raise InputError(f"line {row.line}: this is not a row of numbers. Correct it, or start it with !")
         if records and len(records[-1].cells) < width and len(row.cells) < width:
             records[-1].cells.extend(row.cells)

@@ -1,26 +1,26 @@
 """A file as rows of text cells."""
 
 import csv
-import io
 import re
-import warnings
-import zipfile
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ..errors import InputError, suggest
-from ..text import read_bytes, read_text
+from ..errors import InputError
+from ..remarks import Remark
+from ..text import decoded, naming, read_bytes
 from .numbers import is_number
+from .workbooks import read_workbook
 
 SIZE_LIMIT = 100_000_000
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 MOST_ROWS = 1_000_000
+LEAVE_OUT = "start it with # and a space to leave it out"
 _COMMENT = re.compile(r"(?:#(?![A-Z/0]+[!?]|N/A)|[!%]|//)+\s*")  # but not a spreadsheet's #DIV/0! or #N/A
 _SEPARATORS = ("\t", ";", "|", " ", ",")
 # Between spaces, a bracket or a ± belongs to the word before it.
-_WORD = re.compile(r'"[^"]*"|\S+(?:\s+(?:\([^()]*\)|\[[^\[\]]*\]|(?:±|\+/-)\s*\S+))*')
+_WORD = re.compile(r'"[^"]*"|\S+(?:\s+(?:\([^()]*(?<!\d[ij])\)|\[[^\[\]]*\]|(?:±|\+/-)\s*\S+))*')
 
 # A record with a line break in a quoted cell.
 _WRAPPED = re.compile(
@@ -28,43 +28,71 @@ _WRAPPED = re.compile(
     r'(?:[^"\n]*+(?<![^\n,;\t|"])"[^"]{0,999}+")++[^"\n]*+$',  # and each quote opens a cell
     re.MULTILINE,
 )
-_SUMMARY = re.compile(r"(?:(?:grand |weighted )?(?:total|sum|mean|average|median)|st(?:andard|d)?\.? ?dev\w*)[.:]?")
 
 
 class Row(NamedTuple):
-    """`cells` ends with the last cell that holds something."""
+    """`cells` ends with the last cell that holds something. A comment's `mark` is not in them."""
 
     line: int
     cells: list[str]
-    is_comment: bool = False
+    mark: str = ""
+
+    @property
+    def is_comment(self) -> bool:
+        return bool(self.mark)
 
 
-def read_rows(path: Path, sheet: str | None = None, *, exact: bool = False) -> list[Row]:
-    """The rows that hold anything. `exact` is for text that will be shown, whose code page must not be guessed."""
-    if path.suffix.lower() in (".xlsx", ".xlsm"):
-        return _workbook_rows(path, sheet)
-    if path.suffix.lower() in WORKBOOKS:
-        raise InputError(f"{path}: this kind of spreadsheet is not read. Save it as xlsx or CSV.")
-    if sheet is not None:
-        raise InputError(f"{path}: only an xlsx file has sheets. Remove 'sheet'.")
-    return split_rows(read_text(path, SIZE_LIMIT, exact=exact), path)
+def read_rows(
+    path: Path, sheet: str | None = None, remarks: list[Remark] | None = None, most: int = MOST_ROWS
+) -> list[Row]:
+    """The rows that hold anything, if at most `most`. Give `remarks` for text that will be shown."""
+    return rows_in(read_bytes(path, SIZE_LIMIT), path, sheet, remarks, most)
 
 
-def split_rows(text: str, path: Path) -> list[Row]:
+def is_workbook(content: bytes, path: Path) -> bool:
+    """By the content, since instruments give the name .xls to plain text."""
+    return content.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")) and path.suffix.lower() in (*WORKBOOKS, ".csv")
+
+
+def rows_in(
+    content: bytes, path: Path, sheet: str | None, remarks: list[Remark] | None = None, most: int = MOST_ROWS
+) -> list[Row]:
+    with naming(path):
+        if not is_workbook(content, path):
+            if sheet is not None:
+                raise InputError("only an xlsx file has sheets. Remove 'sheet'")
+            return split_rows(decoded(content, path, remarks), path, most)
+        if path.suffix.lower() in (".xls", ".ods") and b"xl/workbook" not in content:
+            raise InputError("this kind of spreadsheet is not read. Save it as xlsx or CSV")
+        rows = [_marked(number, _trimmed(cells)) for number, cells in read_workbook(content, sheet, most)]
+        return _without_margin([row for row in rows if row.cells])
+
+
+def _marked(line: int, cells: list[str]) -> Row:
+    """A row whose cells were parted before any mark of a comment was seen."""
+    comment = _COMMENT.match(cells[0]) if cells else None
+    return Row(line, _trimmed([cells[0][comment.end() :], *cells[1:]]), comment[0]) if comment else Row(line, cells)
+
+
+def split_rows(text: str, path: Path, most: int = MOST_ROWS) -> list[Row]:
     check_rows(text.count("\n"), path)
     text = _WRAPPED.sub(_unwrapped, text) if '"' in text else text
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
+    if len(lines) > most:  # a spreadsheet may add any number of empty rows
+        lines = [(number, line) for number, line in lines if line.strip(",;\t ")]
+        check_rows(len(lines), path, most)
     if lines and (declared := re.fullmatch(r'"?sep=([^"])"?[,; ]*', lines[0][1].strip("\n "), re.IGNORECASE)):
         separator, lines = declared[1], lines[1:]
     else:
-        separator = _separator([line for _, line in lines[-60:] if not _COMMENT.match(line.lstrip())])
+        last = [line for _, line in lines[-60:]]
+        separator = _separator([line for line in last if not _COMMENT.match(line.lstrip()) or re.match(r"#\d", line)])
     rows = []
     for number, line in lines:
         comment = _COMMENT.match(line.lstrip())
-        cells = _split(line.lstrip()[comment.end() :] if comment else line, separator)
-        if cells:
-            rows.append(Row(number, cells, bool(comment)))
-    return _without_margin(rows)
+        if cells := _split(line.lstrip()[comment.end() :] if comment else line, separator):
+            is_quoted = not comment and len(cells) == 1 and line[0] == '"'
+            rows.append(_marked(number, cells) if is_quoted else Row(number, cells, comment[0] if comment else ""))
+    return _without_margin([row for row in rows if row.cells])
 
 
 def _unwrapped(record: re.Match[str]) -> str:
@@ -76,15 +104,14 @@ def _unwrapped(record: re.Match[str]) -> str:
     return " ".join(lines) + "\n" * (len(lines) - 1)
 
 
-def check_rows(count: int, path: Path) -> None:
-    if count > MOST_ROWS:
-        raise InputError(f"{path}: the file is above the limit of {MOST_ROWS:,} lines. Export fewer points.")
+def check_rows(count: int, path: Path, most: int = MOST_ROWS) -> None:
+    if count > most:
+        raise InputError(f"{path}: the file is above the limit of {most:,} lines. Export fewer.")
 
 
-def check_label(label: str, remedy: str = "Start the line with # to leave it out") -> None:
-    """A spreadsheet's last rows often sum up the others, and would count as more data."""
-    if _SUMMARY.fullmatch(label.lower()):
-        raise InputError(f"'{label}' looks like a summary of the other rows. {remedy}, or change its label")
+def lines_of(rows: Sequence[Row]) -> str:
+    numbers = [str(row.line) for row in rows[:4]] + [f"{len(rows) - 4} more"] * (len(rows) > 4)
+    return f"lines {', '.join(numbers[:-1])} and {numbers[-1]}" if rows[1:] else f"line {numbers[0]}"
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -107,7 +134,8 @@ def _separator(lines: list[str]) -> str:
 
     def merit(separator: str) -> tuple[bool, bool, int]:
         rows = [cells for line in lines if len(cells := _split(line, separator)) > 1]
-        if separator == " " and any(cell.endswith(",") or cell.startswith(",") for cell in (rows or [[]])[-1]):
+        last = (rows or [[]])[-1]
+        if {",", ";"} & set(last) or (separator == " " and any(cell != cell.strip(",") for cell in last)):
             return False, False, 0
         numeric = [cells for cells in rows if any(map(is_number, cells))]
         widths = Counter(map(len, numeric))
@@ -130,52 +158,3 @@ def _without_margin(rows: list[Row]) -> list[Row]:
     if not margin:
         return rows
     return [row if any(row.cells[:margin]) else row._replace(cells=row.cells[margin:]) for row in rows]
-
-
-def _workbook_rows(path: Path, sheet: str | None) -> list[Row]:
-    try:
-        import openpyxl
-    except ImportError:
-        raise InputError(f"{path}: reading xlsx needs openpyxl. Install cavitybayes[office], or save as CSV.") from None
-    file = io.BytesIO(read_bytes(path, SIZE_LIMIT))
-    try:
-        with zipfile.ZipFile(file) as archive:
-            if sum(item.file_size for item in archive.infolist()) > 2 * SIZE_LIMIT:
-                raise InputError(f"{path}: unpacked, the workbook is above {2 * SIZE_LIMIT / 1e6:g} MB. Save as CSV.")
-        with warnings.catch_warnings(action="ignore"):  # openpyxl warns of styles
-            books = [openpyxl.load_workbook(file, read_only=True, data_only=only) for only in (True, False)]
-            pairs = zip(*(book.worksheets for book in books), strict=True)
-            sheets = {values.title: _sheet_rows(values, formulas) for values, formulas in pairs}
-    except InputError:
-        raise
-    except Exception:  # openpyxl raises many unrelated types on a damaged file
-        raise InputError(f"{path}: this is not a readable xlsx workbook. Save it again, as xlsx or CSV.") from None
-    filled = [name for name, rows in sheets.items() if any(any(map(is_number, row.cells)) for row in rows)]
-    if sheet is None and len(filled) > 1:
-        raise InputError(f"{path}: the workbook has the sheets {', '.join(filled)}. Name one with 'sheet'.")
-    for name in sheets if sheet else filled:
-        if sheet is None or name.lower() == sheet.lower():
-            return _without_margin(sheets[name])
-    if sheet is None:
-        return []
-    raise InputError(f"{path}: there is no sheet '{sheet}'. {suggest(sheet, sheets)}")
-
-
-def _sheet_rows(values: Any, formulas: Any) -> list[Row]:
-    rows = []
-    for sheet in (values, formulas):
-        sheet.reset_dimensions()  # some programs state a wrong size
-    for number, (row, written) in enumerate(zip(values.iter_rows(), formulas.values, strict=True), 1):
-        if cells := _trimmed(map(_cell_text, row, written)):
-            rows.append(Row(number, cells, bool(_COMMENT.match(cells[0]))))
-    return rows
-
-
-def _cell_text(cell: Any, written: object) -> str:
-    """A formula that was never calculated stays as its text, so that it is refused and not taken for a gap."""
-    if cell.value is None:
-        return str(written or "")
-    if isinstance(cell.value, int | float) and "%" in cell.number_format:
-        return f"{100 * cell.value:.15g} %"
-    # The exponent tells the point from a thousands mark.
-    return f"{cell.value!r}e0" if isinstance(cell.value, float) and "e" not in repr(cell.value) else str(cell.value)

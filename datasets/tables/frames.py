@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from ..errors import InputError
-from .cells import Row, check_label
-from .readings import MOST_READINGS, TEXT_KEYS, as_value, headings_of, with_uncertainties
+from .body import MOST_READINGS, check_label
+from .readings import TEXT_KEYS, as_value, headings_of, with_uncertainties
 
 
 def read_frame(frame: Any, plain: Callable[[Any, str], Any]) -> list[dict[str, Any]]:
@@ -15,7 +15,7 @@ def read_frame(frame: Any, plain: Callable[[Any, str], Any]) -> list[dict[str, A
     if named := [name for name in frame.index.names if name is not None and name not in frame.columns]:
         frame = frame.reset_index(named)
     names = [f"{name[0]} ({name[-1]})" if isinstance(name, tuple) else str(name) for name in frame.columns]
-    headings = headings_of(Row(0, names), [""] * len(names), {}, None)
+    headings = headings_of(names, [""] * len(names), {}, None)
     readings = []
     for number, (row, gaps) in enumerate(zip(frame.itertuples(False, None), frame.isna().to_numpy(), strict=True), 1):
         try:
@@ -33,7 +33,7 @@ def read_frame(frame: Any, plain: Callable[[Any, str], Any]) -> list[dict[str, A
                         cells[heading] = cell
             if cells:
                 readings.append(with_uncertainties(cells, {}))
-                check_label(readings[-1].get("label", ""), "Drop the row")
+                check_label(readings[-1].get("label", ""), "drop it")
         except InputError as error:
             raise error.at(f"row {number} of the DataFrame") from None
     return readings

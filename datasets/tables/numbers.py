@@ -16,11 +16,20 @@ _TO_PYTHON = {
     mark: str.maketrans({mark: ".", other: None, "−": "-", "d": "e", "D": "e"} | dict.fromkeys(_SPACES))
     for mark, other in (".,", ",.")
 }
+_REAL = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?"
+_COMPLEX = re.compile(rf"\(?[+-]?{_REAL}(?:\+-|[+-]){_REAL}[ij]\)?", re.ASCII)
 _LONGEST = 60
 
 
 def is_number(cell: str) -> bool:
-    return _fits(cell, ".") or _fits(cell, ",")
+    return _fits(cell, ".") or _fits(cell, ",") or as_complex(cell) is not None
+
+
+def as_complex(cell: str) -> complex | None:
+    """A number as NumPy and MATLAB write it: (1.5+2j), or 1.5+2i."""
+    if not cell.endswith(("j", "i", "j)", "i)")) or not _COMPLEX.fullmatch(text := cell.replace(" ", "")[:200]):
+        return None
+    return complex(text.strip("()").replace("i", "j").replace("+-", "-"))
 
 
 def standard(cell: str, mark: str) -> str | None:

@@ -7,14 +7,16 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, suggest
+from ..remarks import Remark
 from ..symbols import SYMBOLS
+from ..text import naming
 from ..units import USUAL
-from .cells import Row, check_label, read_rows
-from .columns import as_unit, is_unit_row, split_heading
+from .body import MOST_LINES, MOST_READINGS, as_header, data_rows
+from .cells import Row, read_rows
+from .headings import as_unit, is_unit_row, meaning_of, split_heading
 from .numbers import decimal_mark, is_number, standard
 
 TABLE_KEYS = ("file", "sheet", "u", "units", "ignore", "decimal")
-MOST_READINGS = 5000
 TEXT_KEYS = ("label", "note", "sweep")
 _UNCERTAINTY = re.compile(r"u[_ ]+(.+)|u\s*\((.+?)\)(.*)|(.+?)[_ ]+u", re.IGNORECASE)
 
@@ -26,19 +28,46 @@ class Heading:
     is_uncertainty: bool
 
 
+_UNUSED = Heading("", "", False)
+
+
 def read_readings(
-    path: Path, options: Mapping[str, Any], keys: Collection[str], check: Callable[[str, Any], None]
+    path: Path,
+    options: Mapping[str, Any],
+    keys: Collection[str],
+    check: Callable[[str, Any], None],
+    remarks: list[Remark] | None = None,
 ) -> list[dict[str, Any]]:
-    """The rows, spelt as in a measurement file. `options` holds the `TABLE_KEYS`; `check(key, value)` may object."""
-    rows = read_rows(path, options.get("sheet"), exact=True)
-    try:
-        headings, body = _divide(rows, options, keys)
-        numeric = [i for i, heading in enumerate(headings) if heading and heading.key not in TEXT_KEYS]
+    """The rows, spelt as in a measurement file. `options` holds the `TABLE_KEYS`; `check(key, value)` may object.
+
+    What there is to tell is added to `remarks`.
+    """
+    remarks = [] if remarks is None else remarks
+    rows = read_rows(path, options.get("sheet"), remarks, MOST_LINES)
+    with naming(path):
+        headings, below = _divide(rows, options, keys)
+        body, told = data_rows(below, bool(headings[0] and headings[0].key in (*TEXT_KEYS, "")), path.name)
+        remarks += told
+        if not 0 < len(body) <= MOST_READINGS:
+            raise InputError(f"there are {len(body)} readings below the headings. Give from 1 to {MOST_READINGS}")
+        if headings[0] is None and [row.cells[0] for row in body] == [str(n) for n in range(len(body))]:
+            headings[0] = _UNUSED  # the row numbers that pandas writes
+        numeric = [i for i, heading in enumerate(headings) if heading and heading.key not in (*TEXT_KEYS, "")]
         cells = ((row.line, row.cells[i]) for row in body for i in numeric if i < len(row.cells))
         mark = decimal_mark(cells, options.get("decimal"))
         return [_reading(row, headings, mark, options.get("u", {}), check) for row in body]
-    except InputError as error:
-        raise error.at(str(path)) from None
+
+
+def files_in(path: Path, sheet: str | None) -> list[str]:
+    """The names in a table's column of sweeps."""
+    rows = read_rows(path, sheet, most=MOST_LINES)
+    for number, row in enumerate(rows[:200]):
+        keys = [_heading(cell, ["sweep"]).key for cell in as_header(row).cells]
+        if "sweep" in keys and (len(keys) > 1 or len(rows[-1].cells) == 1):
+            column = keys.index("sweep")
+            body = data_rows(rows[number + 1 :], column > 0 or len(keys) == 1, path.name)[0]
+            return [name for row in body for name in row.cells[column : column + 1] if name]
+    return []
 
 
 def _divide(
@@ -56,29 +85,32 @@ def _divide(
     for row in rows[: rows.index(header)]:
         if not row.is_comment and len(row.cells) > 1 and is_number(row.cells[0]):
             raise InputError(f"line {row.line}: this row of numbers is above the headings. Move it below them")
-    body = [row for row in rows if row.line > header.line and not row.is_comment]
-    units = [""] * len(header.cells)
-    if body and not any(cell[:1].isdigit() for cell in body[0].cells) and is_unit_row(body[0].cells):
-        units = [as_unit(cell) for cell in body.pop(0).cells] + units
-    if not 0 < len(body) <= MOST_READINGS:
-        raise InputError(f"there are {len(body)} readings below the headings. Give from 1 to {MOST_READINGS}")
-    return headings_of(header, units, options, keys), body
+    below = [row for row in rows if row.line > header.line]
+    first = next((row for row in below if not row.is_comment or row.cells[0][:1].isdigit()), None)
+    header, units = as_header(header), [""] * len(header.cells)
+    if first and not any(cell[:1].isdigit() for cell in first.cells) and is_unit_row(first.cells):
+        units = [as_unit(cell) for cell in below.pop(below.index(first)).cells] + units
+    try:
+        return headings_of(header.cells, units, options, keys), below
+    except InputError as error:
+        raise error.at(f"line {header.line}") from None
 
 
 def headings_of(
-    header: Row, units: list[str], options: Mapping[str, Any], keys: Collection[str] | None
+    cells: list[str], units: list[str], options: Mapping[str, Any], keys: Collection[str] | None
 ) -> list[Heading | None]:
     """Without `keys`, any heading is taken for one, and its method will object if it is not."""
     ignored = {_as_key(name) for name in options.get("ignore", [])}
     headings: list[Heading | None] = []
-    for cell, unit in zip(header.cells, units, strict=False):
+    for cell, unit in zip(cells, units, strict=False):
         heading = _heading(cell, keys)
-        if not cell or ignored & {_as_key(cell), heading.key}:
-            headings.append(None if not cell else Heading("", "", False))
+        is_numbering = heading.key not in (keys or ()) and meaning_of(cell).role == "index" and (keys or cell == "#")
+        if not cell or is_numbering or ignored & {_as_key(cell), heading.key}:
+            headings.append(_UNUSED if cell else None)
             continue
         if keys is not None and heading.key not in keys:
             raise InputError(
-                f"line {header.line}: the heading '{cell[:40]}' is not a key of a reading. "
+                f"the heading '{cell[:40]}' is not a key of a reading. "
                 f"To leave the column out, list it in 'ignore'. {suggest(heading.key, keys)}"
             )
         if any(h and (h.key, h.is_uncertainty) == (heading.key, heading.is_uncertainty) for h in headings):
@@ -134,7 +166,6 @@ def _reading(
             if cell and heading and heading.key:
                 cells[heading] = as_value(cell, heading, mark)
         values = with_uncertainties(cells, u)
-        check_label(values.get("label", ""))
     except InputError as error:
         raise error.at(f"line {row.line}") from None
     for key, value in values.items():

@@ -9,6 +9,7 @@ from typing import Any
 from ...datasets.errors import InputError, suggest
 from ...datasets.measurement import Measurement
 from ...datasets.quantity import parse_quantity
+from ...datasets.remarks import Remark
 from ...datasets.tables import TABLE_KEYS, read_readings
 from ..model.keys import COMMON_KEYS, Key
 from .readings import takes_sweeps
@@ -26,16 +27,20 @@ def expand_tables(measurement: Measurement, keys: Mapping[str, Key]) -> Measurem
     """The measurement with a reading for each row. A method with its own `file` key reads its files itself."""
     if "file" in keys or not any("file" in reading for reading in measurement.readings):
         return measurement
-    readings = []
+    readings, remarks = [], list(measurement.remarks)
     for number, reading in enumerate(measurement.readings, 1):
         try:
-            readings += _rows(reading, measurement, {**COMMON_KEYS, **keys}) if "file" in reading else [reading]
+            readings += (
+                _rows(reading, measurement, {**COMMON_KEYS, **keys}, remarks) if "file" in reading else [reading]
+            )
         except InputError as error:
             raise error.at(f"{measurement.place}readings[{number}]") from None
-    return measurement.replace(readings=readings)
+    return measurement.replace(readings=readings, remarks=remarks)
 
 
-def _rows(reading: dict[str, Any], measurement: Measurement, keys: Mapping[str, Key]) -> list[dict[str, Any]]:
+def _rows(
+    reading: dict[str, Any], measurement: Measurement, keys: Mapping[str, Key], remarks: list[Remark]
+) -> list[dict[str, Any]]:
     options = {key: value for key, value in reading.items() if key in TABLE_KEYS}
     for key, (kind, form) in _FORMS.items():
         value = options.get(key)
@@ -48,7 +53,7 @@ def _rows(reading: dict[str, Any], measurement: Measurement, keys: Mapping[str, 
     path = measurement.locate(reading["file"])
     shared = {key: _as_one(value, keys.get(key), f"{path}: {key}") for key, value in reading.items() if key in names}
     shared = {key: value for key, value in shared.items() if key not in options}
-    rows = read_readings(path, options, names, partial(_check, keys))
+    rows = read_readings(path, options, names, partial(_check, keys), remarks)
     for row in rows:
         if "sweep" in row:
             settings = shared.get("sweep", {})
