@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -53,8 +54,6 @@ def traces_of(tables: list[Table], settings: Settings, file: str, parameters: li
 def _read(name: str, chosen: _Found, others: dict[str, _Found], settings: Settings, file: str) -> Traces:
     axis = chosen.axis
     frequency = in_hertz(axis.values, axis.meaning.unit or axis.unit, settings.frequency_unit)
-    if len(frequency) > 1 and not np.ptp(frequency):
-        raise InputError(f"the frequency in the column {axis.called} never changes. Set 'frequency_column' to another")
     expected = {"transmission": "peak", None: ""}.get(settings.coupling, "dip")
     trace = trace_of(chosen.parts, settings.columns, expected, file)
     values, remarks = {name: trace.values}, [*chosen.table.remarks, *trace.remarks]
@@ -92,9 +91,13 @@ def _blocks(table: Table, settings: Settings) -> list[tuple[Column, list[Column]
         headed = table.holding("frequency")
         axes = [column for column in headed if not is_held(column.numbers) or is_swept(column.numbers)]
         axes = [column for column in axes if not _words(column)] or axes or headed[:1] or [_first_axis(table.columns)]
+    if len(axes[0].numbers) > 1 and not np.ptp(axes[0].values):
+        raise InputError(
+            f"the frequency in the column {axes[0].called} never changes. Set 'frequency_column' to another"
+        )
     blocks: list[tuple[Column, list[Column]]] = [(axes[0], [])]
     for column in table.columns:
-        if column in axes[1:] and any(other.meaning.role not in ("index", "time") for other in blocks[-1][1]):
+        if column in axes[1:] and any(other.meaning.role in (*_PARTS, "", "signal") for other in blocks[-1][1]):
             blocks.append((column, []))
         elif column not in axes and len(column.numbers) == len(blocks[-1][0].numbers):
             blocks[-1][1].append(column)
@@ -111,7 +114,7 @@ def _words(column: Column) -> str:
 
 def _first_axis(columns: list[Column]) -> Column:
     """With no heading to say so, the frequency comes first, or after a point number or a setting."""
-    for column, following in zip(columns, columns[1:-1], strict=False):
+    for column, following in pairwise(columns[:-1]):
         is_other = is_count(column.numbers) or is_held(column.numbers) or column.meaning.role == "time"
         if not (is_other and is_swept(following.numbers) and following.numbers.min() >= 0):
             return column
@@ -170,13 +173,12 @@ def _grouped(columns: list[Column], layout: str | None) -> list[tuple[str, dict[
             groups.append((name, group := []))
         group.append(column)
 
-    def rank(column: Column) -> tuple[bool, bool, bool]:
+    def rank(column: Column) -> tuple[bool, bool, bool, int]:
         meaning = column.meaning
-        return meaning.scale in (layout or "").split("-"), meaning.scale != "swr", not meaning.is_level
+        return meaning.scale in (layout or "").split("-"), meaning.scale != "swr", not meaning.is_level, -column.number
 
     traces = [
-        (name, {_PARTS[column.meaning.role]: column for column in sorted(group[::-1], key=rank)})
-        for name, group in groups
+        (name, {_PARTS[column.meaning.role]: column for column in sorted(group, key=rank)}) for name, group in groups
     ]
     for index, (name, parts) in enumerate(traces):
         for near in (index - 1, index + 1) if parts.keys() == {"phase"} else ():

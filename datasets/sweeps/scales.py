@@ -1,5 +1,6 @@
 """The scale of a trace's columns, on which the heading, the numbers' shape and the user must agree."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -94,7 +95,9 @@ def _size(column: Column, expected: str) -> _Scale:
             raise InputError(f"{name} falls below 1, which a standing-wave ratio cannot. Correct its heading")
         return _Scale(("swr",))
     if meaning.scale == "loss":  # which many write as a negative number
-        return _Scale(("loss", "db") if values.max() > -values.min() else ("db", "loss"))
+        is_db = meaning.unit or re.fullmatch(r"(?:return|insertion|trans\w*|refl\w*|rl|il)? ?(?:S\d\d)?", meaning.trace)
+        possible = ("loss", "db") if values.max() > -values.min() else ("db", "loss")
+        return _Scale(possible, "" if is_db else f"nothing says that {name} is in dB")
     if values.min() < 0 and meaning.scale != "db" and (meaning.scale or meaning.role == "signal"):
         if meaning.role == "power" and not meaning.unit:
             return _Scale(("db", "dbm"))
@@ -127,8 +130,8 @@ def _is_inverted(column: Column, expected: str) -> bool:
 def _phase(column: Column) -> _Scale:
     values, said, name = column.values, column.meaning.scale, f"the column {column.called}"
     shown = angle_unit(values)
-    if shown == "rad" and not min(abs(abs(values).max() - turn) for turn in (np.pi, 2 * np.pi)) < 0.1:
-        shown = "" if said else shown  # noise on a few degrees jumps as far
+    if said and shown == "rad" and np.median(abs(np.diff(values))) > 0.3:
+        shown = ""  # noise of a few degrees jumps as far
     if said and shown and said != shown:
         return _Scale((shown, said), f"{name} wraps like a phase in {_MEANS[shown]}")
     if said or shown == "deg":

@@ -84,7 +84,8 @@ def in_hertz(values: NDArray[np.float64], written: str | None, stated: str | Non
     if unit and values.max() * FREQUENCY_UNITS[unit] > _HIGHEST * 500:  # beyond visible light
         if stated in (None, unit):
             raise InputError(
-                f"the file gives frequency in {unit}, and {values.max():g} {unit} is too high. Set 'frequency_unit' to Hz, or the true unit"
+                f"the file gives frequency in {unit}, and {values.max():g} {unit} is too high. "
+                "Set 'frequency_unit' to Hz, or whichever unit is true"
             )
     elif unit and stated and unit != stated:
         raise InputError(f"the file gives frequency in {unit}, but 'frequency_unit' says {stated}. Remove the key")

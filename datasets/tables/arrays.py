@@ -1,7 +1,6 @@
 """MATLAB, NumPy and HDF5 files: named arrays, whose names serve as headings."""
 
 import io
-import os
 import re
 import zipfile
 from collections.abc import Iterator, Mapping
@@ -17,6 +16,7 @@ from .cells import MOST_ROWS, SIZE_LIMIT
 from .columns import Column, Table, check_values
 from .grid import MOST_COLUMNS, complex_columns
 from .headings import meaning_of
+from .matlab import check_structure
 from .shapes import is_swept
 
 _KINDS = {".mat": "MATLAB", ".npz": "NumPy", ".npy": "NumPy", ".h5": "HDF5", ".hdf5": "HDF5", ".hdf": "HDF5"}
@@ -53,6 +53,7 @@ def read_arrays(content: bytes, kind: str) -> Table:
 def _matlab(content: bytes) -> Mapping[str, Any]:
     from scipy.io import loadmat, whosmat
 
+    check_structure(content, 2 * SIZE_LIMIT)
     _check_size(sum(np.prod(shape, dtype=float) for _, shape, _ in whosmat(io.BytesIO(content))))
     return dict(loadmat(io.BytesIO(content), simplify_cells=True))
 
@@ -79,11 +80,8 @@ def _hdf5(content: bytes, is_transposed: bool) -> Mapping[str, Any]:
 
     def keep(name: str, item: Any) -> None:
         # A dataset may stand for the contents of other files, which are not ours to open.
-        if (
-            isinstance(item, h5py.Dataset)
-            and item.shape
-            and not (name.startswith("#") or item.external or item.is_virtual)
-        ):
+        is_array = isinstance(item, h5py.Dataset) and item.shape and not item.dtype.hasobject
+        if is_array and not (name.startswith("#") or item.external or item.is_virtual):
             datasets[name] = item
             _check_size(0, len(datasets))
 
@@ -122,7 +120,8 @@ def _numeric(value: Any, name: str) -> Iterator[tuple[str, NDArray[Any]]]:
 
 def _briefly_named(arrays: Arrays) -> Arrays:
     """Without the struct or group that holds them all, and with the I and Q of names such as ZZI and ZZQ set apart."""
-    start = os.path.commonprefix(list(arrays)).partition("(")[0].rfind(".") + 1
+    groups = {_group(name) for name in arrays}
+    start = len(groups.pop()) if len(groups) == 1 else 0
     named = {}
     for name, array in arrays.items():
         is_paired = name[-1:] in ("I", "Q") and {name[:-1] + "I", name[:-1] + "Q"} <= arrays.keys()
@@ -171,11 +170,11 @@ def _axes(arrays: Arrays) -> list[str]:
 
 
 def _group(name: str) -> str:
-    return re.sub(r"[^.]*$", "", name.partition("(")[0])
+    return re.sub(r"[^.]*$", "", re.sub(r"(?<=\d)\.(?=\d)", ",", name.partition("(")[0]))
 
 
 def _closeness(axis: str, values: NDArray[Any], name: str, array: NDArray[Any]) -> tuple[bool, int]:
-    return max(values.shape) in array.shape, len(os.path.commonprefix([_group(axis), _group(name)]))
+    return max(values.shape) in array.shape, len(_group(axis)) * name.startswith(_group(axis))
 
 
 def _along(name: str, array: NDArray[Any], count: int) -> Arrays:

@@ -47,7 +47,7 @@ _SCALES = {
     "power": "p pwr power psd ²",
     "mag": "lin linear linmag mlin abs",
 }
-_FILLERS = ("part", "u", "data", "formatted", "s", "in", "of", "value", "values", "axis", "²")
+_FILLERS = ("part", "t", "u", "data", "formatted", "s", "in", "of", "value", "values", "axis", "²")
 _WORDS = {role: set(words.split()) for role, words in _ROLES.items()}
 _KNOWN = set(_FILLERS).union(*_WORDS.values()) - _WORDS["index"] - {"x", "y", "rl", "il"}
 _KIND = {unit: role for role, units in _UNITS.items() for unit in units.split()}

@@ -123,7 +123,7 @@ def _conditions(pieces: list[Rows], others: list[Column]) -> list[dict[str, str]
 
 
 def _repeats(axis: Values, pieces: list[Rows]) -> list[tuple[Rows, bool]]:
-    """Pieces that cover the same range are repeats. Others are segments of one sweep, or a repeat that was cut short."""
+    """Pieces that cover the same range are repeats. Others are segments of one sweep, or an unfinished repeat."""
     span, most = np.ptp(axis[np.concatenate(pieces)]), max(map(len, pieces))
     is_whole = [np.ptp(axis[rows]) >= 0.8 * span and len(rows) >= most / 4 for rows in pieces]
     steps = [np.ptp(axis[rows]) / (len(rows) - 1) for rows in pieces if len(rows) > 1]
@@ -188,7 +188,7 @@ def about_sweeps(passes: list[Pass], chosen: list[Pass], file: str) -> list[Rema
     if len(whole := [found for found in passes if not found.is_partial]) > 1:
         at = " and ".join(", ".join(kind.values()) for kind in kinds_of(chosen)[:3] if kind)
         used = f"{len(chosen)} are combined as repeats" if chosen[1:] else "one is used"
-        message = f"{file} holds {len(whole)} sweeps, of which {used}{at and f', at {at}'}."
+        message = f"Of the {len(whole)} sweeps in {file}, {used}{at and f', at {at}'}."
         remarks.append(Remark("note", "sweeps-in-file", message))
     if short := sum(len(found.rows) for found in passes if found.is_partial and found.conditions in kinds_of(chosen)):
         remarks.append(
