@@ -14,7 +14,7 @@ from .engines.search import Landscape, explore
 from .engines.target import Target
 from .engines.views import Engine, sample_views
 
-_THOROUGH_STARTS = 384
+_THOROUGH_STARTS = 256
 
 
 def fit_model(

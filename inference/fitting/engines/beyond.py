@@ -41,24 +41,30 @@ def rivals_of(target: Target, peaks: Array, starts: int = STARTS) -> list[Rival]
     )
     best = wide.log_density(peaks).max(initial=-np.inf)
     points = np.hstack([peaks[:, pressed.any(axis=0)][:, :starts], _scattered(target, wide, starts, rng)])
-    if not (rivals := _climb(target, wide, points, best)):
-        return []
-    # The user will want the nearest, so look closely between the range and those found.
+    rivals = _climb(target, wide, points, best)
+    if not rivals or len(_open_ended(target, wide)) < 2:
+        return rivals
+    # Starts lie thinly over several unknowns, so look again for a nearer solution.
     found = np.array([rival.mode.point for rival in rivals]).T
     near = wide.narrowed(
         target.ranged,
         np.minimum(target.low, found[:, 0])[target.ranged],
         np.maximum(target.high, found[:, 0])[target.ranged],
     )
-    return _climb(target, wide, np.hstack([found, _scattered(target, near, 2 * starts, rng)]), best)
+    return _climb(target, wide, np.hstack([found, _scattered(target, near, 2 * STARTS, rng)]), best)
 
 
-def _scattered(target: Target, wide: Target, count: int, rng: np.random.Generator) -> Array:
-    """Starts beyond the range, most of them near it. An unknown whose method chose its starts has one solution."""
+def _open_ended(target: Target, wide: Target) -> Array:
+    """The rows that may hide a separate solution. An unknown whose method chose its starts has only one."""
     open_ended = (wide.high > target.high) | (wide.low < target.low)
     for free in target.assembly.free:
         open_ended[target.rows[free.rv]] &= free.start is None
-    if not (rows := np.flatnonzero(open_ended)).size:
+    return np.flatnonzero(open_ended)
+
+
+def _scattered(target: Target, wide: Target, count: int, rng: np.random.Generator) -> Array:
+    """Starts beyond the range, most of them near it."""
+    if not (rows := _open_ended(target, wide)).size:
         return np.zeros((target.dim, 0))
     starts = random_starts(target, count, rng)
     reach, side = stratified_uniform(2, starts.shape[1], rng)

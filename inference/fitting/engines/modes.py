@@ -90,7 +90,11 @@ def _slopes(target: Target, points: Array, rows: Array, error: Array, sigma: Arr
     with np.errstate(all="ignore"):
         of_mean = (new_error.reshape(shape) - error[:, None]) / (sigma[:, None] * steps)
         of_sd = (new_sigma.reshape(shape) / sigma[:, None] - 1) / steps
-    return tuple(np.where(np.isfinite(s), s, 0.0).transpose(2, 0, 1) for s in (of_mean, of_sd))  # type: ignore[return-value]
+    return _finite(of_mean).transpose(2, 0, 1), _finite(of_sd).transpose(2, 0, 1)
+
+
+def _finite(values: Array) -> Array:
+    return np.where(np.isfinite(values), values, 0.0)
 
 
 def _minimise(target: Target, points: Array, rows: Array, damping: float, rounds: int) -> Array:
@@ -117,7 +121,8 @@ def _minimise(target: Target, points: Array, rows: Array, damping: float, rounds
         gain = before - value[active]
         dampings[active] = np.where(gain > 0, dampings[active] / 10, np.maximum(dampings[active] * 10, 1e-10))
         misfit = value[active] - value.min()
-        converged = (model.promised_gain < 1e-7) | ((gain > 0) & (gain < 1e-5 * misfit))
+        converged = model.promised_gain < np.maximum(1e-7, 0.02 * (misfit - _NEAR))
+        converged |= (gain > 0) & (gain < 1e-5 * misfit)
         if turn % _REVIEW == 0:  # give up a climb that, at its present pace, will never come near the best
             converged |= 8 * (earlier[active] - value[active]) < misfit - _NEAR
             earlier = value.copy()
@@ -138,7 +143,7 @@ class _LocalModel:
             hessian = self.of_mean.mT @ self.of_mean + 2 * self.of_sd.mT @ self.of_sd
             hessian += identity * _pull(target)[rows] ** 2
             self.norm = np.sqrt(np.diagonal(hessian, axis1=1, axis2=2))
-            scaled = np.nan_to_num(hessian / (self.norm[:, :, None] * self.norm[:, None, :]))
+            scaled = _finite(hessian / (self.norm[:, :, None] * self.norm[:, None, :]))
         scaled = np.where(self.free[:, :, None] & self.free[:, None, :], scaled, identity)
         self.damped = scaled + identity * np.maximum(damping, 1e-14)[:, None, None]
         self.promised_gain = (gradient * self._solve(scaled + 1e-14 * identity, gradient)).sum(axis=1) / 2
@@ -151,18 +156,18 @@ class _LocalModel:
 
     def _solve(self, matrix: Array, gradient: Array) -> Array:
         with np.errstate(all="ignore"):
-            right = np.nan_to_num(gradient * self.free / self.norm)
-            return np.asarray(np.nan_to_num(np.linalg.solve(matrix, right[..., None])[..., 0] / self.norm))
+            right = _finite(gradient * self.free / self.norm)
+            return _finite(np.linalg.solve(matrix, right[..., None])[..., 0] / self.norm)
 
     def _gradient(self, points: Array, error: Array, sigma: Array) -> Array:
         target = self.target
         prior = (points - target.prior_mean[:, None]) * (_pull(target) ** 2 / target.prior_sd)[:, None]
         with np.errstate(all="ignore"):
-            residual = np.nan_to_num(error / sigma).T[:, None, :]
+            residual = _finite(error / sigma).T[:, None, :]
             # Far from the data, scoring would overshoot a noise level by the whole misfit.
             excess = 1 - residual**2
             excess /= np.maximum(1, abs(excess.mean(axis=2, keepdims=True)) / 4) if excess.size else 1
-            return np.asarray(np.nan_to_num((residual @ self.of_mean + excess @ self.of_sd)[:, 0] + prior[self.rows].T))
+            return _finite((residual @ self.of_mean + excess @ self.of_sd)[:, 0] + prior[self.rows].T)
 
 
 def _describe(target: Target, points: Array) -> list[Mode | None]:

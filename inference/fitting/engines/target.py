@@ -28,21 +28,17 @@ class Target:
         self.ranged = np.repeat([free.kind == "uniform" for free in assembly.free], sizes)
         self.is_loss = np.repeat([free.is_loss for free in assembly.free], sizes)
         parameters = np.repeat([free.parameters for free in assembly.free], sizes, axis=0).T
-        self.low = np.where(self.ranged, parameters[0], -np.inf)
-        self.high = np.where(self.ranged, parameters[1], np.inf)
+        self._bound(np.where(self.ranged, parameters[0], -np.inf), np.where(self.ranged, parameters[1], np.inf))
         self.is_physical = not assembly.signed
         observations = assembly.observations
         self.observed = np.concatenate([np.zeros(0), *(o.observed for o in observations)])[:, None]
         parts = [o.mu for o in observations] + [o.sigma for o in observations]
         self._likelihood = self.program(parts + [constraint.margin for constraint in assembly.constraints])
 
-    @property
-    def prior_sd(self) -> Array:
-        return np.where(self.ranged, (self.high - self.low) / math.sqrt(12), 1.0)
-
-    @property
-    def prior_mean(self) -> Array:
-        return np.asarray(np.where(self.ranged, [self.low, self.high], 0.0).mean(axis=0))
+    def _bound(self, low: Array, high: Array) -> None:
+        self.low, self.high = low, high
+        self.prior_sd: Array = np.where(self.ranged, (high - low) / math.sqrt(12), 1.0)
+        self.prior_mean: Array = np.where(self.ranged, [low, high], 0.0).mean(axis=0)
 
     def physical(self) -> Self:
         """The same posterior with losses held at or above zero."""
@@ -52,9 +48,9 @@ class Target:
 
     def narrowed(self, rows: Array | slice, low: float | Array, high: float | Array) -> Self:
         """The same model with another range for some unknowns."""
-        view = copy.copy(self)
-        view.low, view.high = self.low.copy(), self.high.copy()
-        view.low[rows], view.high[rows] = low, high
+        view, lows, highs = copy.copy(self), self.low.copy(), self.high.copy()
+        lows[rows], highs[rows] = low, high
+        view._bound(lows, highs)
         return view
 
     def clip(self, points: Array) -> Array:
