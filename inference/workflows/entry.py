@@ -1,5 +1,6 @@
 """The way in, for a measurement of one material or a series."""
 
+from dataclasses import replace
 from typing import Any
 
 from ...datasets import Measurement, load
@@ -10,7 +11,8 @@ from ..job import run
 from ..job.lookup import method_of
 from ..job.result import Result
 from ..model import Method
-from ..model.watch import TIME_LIMIT, Progress, quiet, watched
+from ..model.errors import NoTrustworthyResult
+from ..model.watch import TIME_LIMIT, Progress, checkpoint, quiet, watched
 
 
 def infer(
@@ -34,12 +36,29 @@ def infer(
     run.check_options(engine, draws, prob, seed, interval)
     method = method or method_of(measurement)
     with watched(time_limit, progress, measurement.place):
-        if measurement.series:
-            from .series import infer_series
+        if measurement.series or hasattr(method, "independent_readings"):
+            from .series import infer_series, read_points, read_series
 
-            return infer_series(measurement, method, engine, draws, prob, interval, seed)
+            checkpoint("Reading the rows")
+            if sheet := (read_series if measurement.series else read_points)(measurement, method):
+                return infer_series(measurement, sheet, method, engine, draws, prob, interval, seed)
         options: dict[str, Any] = {"engine": engine, "draws": draws, "prob": prob, "interval": interval, "seed": seed}
-        return run.infer(measurement, method=method, time_limit=None, **options)
+        try:
+            result = run.infer(measurement, method=method, time_limit=None, **options)
+        except NoTrustworthyResult as error:
+            raise NoTrustworthyResult(f"{error} {_as_a_series(measurement, method)}".strip()) from None
+    if any(told.code == "poor-fit" for told in result.findings) and (advice := _as_a_series(measurement, method)):
+        return result.with_findings(
+            replace(told, remedy=f"{told.remedy} {advice}") if told.code == "poor-fit" else told
+            for told in result.findings
+        )
+    return result
+
+
+def _as_a_series(measurement: Measurement, method: Method) -> str:
+    from .series.advice import how_to_make_a_series
+
+    return how_to_make_a_series(measurement, method)
 
 
 def result_of(source: AnyPath | Measurement | Result, **options: Any) -> Result:

@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import xarray as xr
 
 from ....datasets.errors import InputError, suggest
 from ....datasets.measurement import Claim, Measurement
@@ -25,6 +24,7 @@ from .laws.points import Lawful
 from .reading import Sheet
 from .responses import Outcome, Response
 from .rows import STAND_IN
+from .tree import tree_of
 
 MOST_BUDGETED_ROWS = 64
 
@@ -48,7 +48,7 @@ class Conclusion:
         stated = {r.row.renumbered(o.name): o.quantity for r in self.responses[:MOST_BUDGETED_ROWS] for o in r.origins}
         result = Result(
             measurement=measurement,
-            data=self._tree(quantities),
+            data=tree_of(self.sheet, self.series, self.responses, self._views, quantities, self.lawful, self._band),
             prob=self.prob,
             interval=self.interval,
             seed=seed,
@@ -65,7 +65,7 @@ class Conclusion:
             findings=list(findings),
             names=self._names(),
             conditions=conditions_of(*(response.row.measurement for response in self.responses)),
-            series=self.series,
+            series=None if self.sheet.are_points else self.series,
         )
         return worded(result)
 
@@ -170,6 +170,9 @@ class Conclusion:
             row, known = response.row, response.context.names
             readings[f"rows[{index}]"] = row.label
             keys = keys if index > MOST_BUDGETED_ROWS else known.keys | keys
+            if row.is_point:
+                readings[f"readings[{index}]"] = row.label
+                continue
             for position, number in enumerate(row.numbers if index <= MOST_BUDGETED_ROWS else (), 1):
                 name = known.readings[f"readings[{position}]"]
                 if position > row.shared:
@@ -179,49 +182,5 @@ class Conclusion:
         keys |= {error.name: error.name for error in whole.errors}
         return Names(keys, readings, {name: "rows" for name, draws in self._views[0].items() if draws.ndim > 1})
 
-    def _tree(self, summaries: Mapping[str, Summary]) -> xr.DataTree:
-        series, lawful = self.series, self.lawful
-        is_free = series.by not in (*self._shown, "chain", "draw") and len(set(series.values)) == len(series.values)
-        dim = series.by.replace("/", "_") if is_free else "row"
-        along = np.array(series.values) if is_free else np.arange(1, len(series.values) + 1)
-        coords = {dim: (dim, along, {"units": series.unit if is_free else ""})}
-
-        def drawn(view: Mapping[str, Array]) -> xr.Dataset:
-            variables = {
-                name: (("chain", "draw", dim)[: draws.ndim + 1], draws.T[None], {"units": self._shown[name].unit})
-                for name, draws in view.items()
-            }
-            return xr.Dataset(variables, {"chain": [0], "draw": np.arange(self.errors.count), **coords})
-
-        table: dict[str, Any] = {
-            key: (dim, np.array(stated.values, dtype=float), {"units": stated.unit})
-            for key, stated in series.stated.items()
-            if key != dim
-        }
-        for name, summary in summaries.items():
-            for suffix, part in {"": "median", "_sd": "sd", "_lower": "lower", "_upper": "upper"}.items():
-                values = np.array(getattr(summary, part))
-                table[name + suffix] = (dim,)[: values.ndim], values, {"units": summary.unit}
-        groups = {
-            "posterior": drawn(self._views[1]),
-            "signed": drawn(self._views[0]),
-            "series": xr.Dataset(table, coords),
-        }
-        if (key := series.axis or series.by) in series.stated:
-            stated = series.stated[key]
-            groups["constant_data"] = xr.Dataset(
-                {f"reading_{key}": (dim, stated.values, {"units": stated.unit})}, coords
-            )
-        if lawful.explained:
-            groups["explained"] = xr.Dataset({n: (f"{n}_row", values) for n, values in lawful.explained.items()})
-        if lawful.bands and series.axis:
-            curves = {}
-            for name in filter(lawful.bands.__contains__, self.outcomes):
-                draws = lawful.bands[name]
-                ends = interval_of(draws, self.prob, self.interval)
-                for suffix, values in {"": np.median(draws, axis=1), "_lower": ends[0], "_upper": ends[1]}.items():
-                    curves[name + suffix] = "along", values, {"units": self.outcomes[name].unit}
-            groups["law"] = xr.Dataset(
-                curves, {"along": ("along", lawful.grid, {"units": self.sheet.keys[series.axis].unit})}
-            )
-        return xr.DataTree.from_dict(groups)
+    def _band(self, draws: Array) -> Array:
+        return interval_of(draws, self.prob, self.interval)

@@ -21,6 +21,7 @@ from ...reductions.readings import fit_sweeps, takes_sweeps
 from ...reductions.tables import expand_tables
 from .rows import Grouping, Row, group, is_fixture, rows_of
 
+_MOST_POINTS_TOGETHER = 32
 _USUAL_UNITS = ("Hz", "A/m", "W", "s", "m", "Pa", "V", "A", "K", "", "dBm", "dB")
 
 
@@ -34,6 +35,11 @@ class Sheet:
     rows: list[Row]
     left_out: dict[str, str]
     findings: list[Finding]
+
+    @property
+    def are_points(self) -> bool:
+        """Whether the rows are only a way to infer many readings, and the measurement names no series."""
+        return self.whole.series is None
 
 
 def read_series(measurement: Measurement, method: Method) -> Sheet:
@@ -50,10 +56,28 @@ def read_series(measurement: Measurement, method: Method) -> Sheet:
         for key in reading.keys() - keys.keys() - ({"sweep"} if takes_sweeps(method.keys) else set()):
             raise InputError(f"{whole.place}readings[{number}].{key}: unknown key. {suggest(key, keys)}")
     stated_errors(whole, keys)
-    return sheet_of(whole, method, group(whole, by, keys[by]), keys, foreign)
+    return _sheet_of(whole, method, group(whole, by, keys[by]), keys, foreign)
 
 
-def sheet_of(
+def read_points(measurement: Measurement, method: Method) -> Sheet | None:
+    """Many readings that each have a material of their own, as rows. None if one model is to hold them all."""
+    needs = getattr(method, "independent_readings", None)
+    if needs is None or measurement.correlations:
+        return None
+    whole, keys = expand_tables(measurement, method.keys), {**COMMON_KEYS, **method.keys}
+    if len(whole.readings) <= _MOST_POINTS_TOGETHER:
+        return None
+    unfitted = [
+        {key: raw for key, raw in reading.items() if key in keys or key != "sweep"} for reading in whole.readings
+    ]
+    scope = Scope(Source(whole.model_copy(update={"readings": unfitted}), Assembly()), method.keys)
+    if (others := needs(scope)) is None:
+        return None
+    rows = [(reading.called, n + 1, [n, *others[n]]) for n, reading in enumerate(scope.readings)]
+    return _sheet_of(whole, method, Grouping([], rows, {}, are_points=True), keys)
+
+
+def _sheet_of(
     whole: Measurement, method: Method, grouping: Grouping, keys: Mapping[str, Key], foreign: str = ""
 ) -> Sheet:
     """Each sweep is fitted once, and a row whose sweep has no fit is left out."""

@@ -55,6 +55,7 @@ class Context:
     names: Names
     priors: dict[str, str]
     exact: list[Origin]
+    recorded: dict[str, tuple[float, str, str]]  # what the method keeps of the main reading: value, unit, display unit
 
 
 @dataclass(frozen=True)
@@ -168,7 +169,12 @@ def context_of(assembly: Assembly, row: Row, shapes: Mapping[str, tuple[int, ...
         for item in assembly.inputs.values()
         if not item.quantity.u and not row.owns(item.name)
     ]
-    return Context(outcomes, assembly.names, assembly.priors, exact), elements
+    recorded = {
+        name: (float(values[row.main]), unit, assembly.display_units[name])
+        for name, (dim, values, unit) in assembly.constants.items()
+        if dim == "reading" and len(values) == len(readings)
+    }
+    return Context(outcomes, assembly.names, assembly.priors, exact, recorded), elements
 
 
 def standard_errors(quantity: Quantity, count: int, rng: np.random.Generator) -> Array:

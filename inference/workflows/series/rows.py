@@ -83,6 +83,7 @@ class Grouping:
     shared: list[int]
     rows: list[tuple[str, Any, list[int]]]
     unreadable: dict[str, str]
+    are_points: bool = False
 
 
 def is_fixture(reading: Mapping[str, Any]) -> bool:
@@ -166,7 +167,19 @@ def rows_of(measurement: Measurement, grouping: Grouping, keys: Mapping[str, Key
         correlations = list(_correlations_within(measurement.correlations, numbers))
         part = common.model_copy(update={"readings": shared + own, "correlations": correlations})
         main = len(shared) + positions.index(specimens[0])
-        rows.append(Row(label, value, part, keys, numbers, len(shared), main, readings[specimens[0]]))
+        rows.append(
+            Row(
+                label,
+                value,
+                part,
+                keys,
+                numbers,
+                len(shared),
+                main,
+                readings[specimens[0]],
+                is_point=grouping.are_points,
+            )
+        )
     return rows
 
 

@@ -15,6 +15,7 @@ from ...fitting.engines.views import Engine
 from ...job.result import Result
 from ...job.series import Series, Stated
 from ...model import Method
+from ...model.errors import NoTrustworthyResult
 from ...model.findings import Finding
 from ...model.watch import checkpoint
 from . import telling
@@ -22,7 +23,7 @@ from .conclusion import Conclusion
 from .drawing import SharedErrors
 from .laws import Law, law_of
 from .laws.points import Lawful
-from .reading import Sheet, read_series
+from .reading import Sheet
 from .responses import Outcome, Response
 from .solving import solve_rows
 
@@ -30,10 +31,15 @@ _MOST_VALUES = 5_000_000  # draws of one result, over all the rows
 
 
 def infer_series(
-    measurement: Measurement, method: Method, engine: Engine, draws: int, prob: float, interval: Interval, seed: int
+    measurement: Measurement,
+    sheet: Sheet,
+    method: Method,
+    engine: Engine,
+    draws: int,
+    prob: float,
+    interval: Interval,
+    seed: int,
 ) -> Result:
-    checkpoint("Reading the rows")
-    sheet = read_series(measurement, method)
     law = law_of(measurement, sheet.settings, sheet.keys)
     if not sheet.rows:
         label, reason = next(iter(sheet.left_out.items()))
@@ -48,6 +54,8 @@ def infer_series(
     errors = SharedErrors(count, np.random.default_rng(seed))
     solved = solve_rows(rows, method, engine, count, law is not None and len(rows) >= law.fewest_bare_rows, errors.rng)
     left_out = sheet.left_out | solved.left_out
+    for label, reason in left_out.items() if sheet.are_points else ():
+        raise NoTrustworthyResult(f"{measurement.place}{label}: {reason}")
     responses, outcomes = _with_the_usual_results(solved.responses, left_out, measurement.place)
 
     lawful, reference = Lawful(), None

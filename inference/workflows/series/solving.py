@@ -130,6 +130,9 @@ class _Solver:
         except (InputError, NoTrustworthyResult) as error:
             if isinstance(error, BareReading) and all(_is_bare(other, error.key) for other in self.rows):
                 raise
+            if row.is_point:
+                named = "" if isinstance(error, InputError) else f"{row.measurement.place}{row.label}: "
+                raise type(error)(named + row.renumbered(str(error))) from None
             self.failed[row] = error.with_traceback(None)
         return None
 

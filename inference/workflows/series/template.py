@@ -122,7 +122,7 @@ class Template:
         whos = [identity(name, q) for _, name, q in self.readings] + [identity(i.name, i.quantity) for i in self.inputs]
         reached = {out for node in nodes_between(self.variables, self.outputs + self.checks) for out in node.outputs}
         return (
-            bool(self.readings and self.unknowns)
+            bool(self.readings or not self.unknowns)
             and all(o.quantities for o in assembly.observations)
             and not any(unknown.is_noise for unknown in self.unknowns)
             and len(set(whos)) == len(whos)
@@ -132,7 +132,7 @@ class Template:
 
     def _prepare(self, target: Target, mode: Array, rng: np.random.Generator) -> None:
         places = [target.rows[unknown.rv] for unknown in self.unknowns]
-        at = np.concatenate([np.arange(target.dim)[place] for place in places])
+        at = [row for place in places for row in range(place.start, place.stop)]
         self.sizes = [place.stop - place.start for place in places]
         self.start, self.low, self.high, self.width = mode[at], target.low[at], target.high[at], target.prior_sd[at]
         self.program, self.probe = (
@@ -221,14 +221,14 @@ class Template:
         exact = np.repeat(stated.exact[..., None], trials, axis=2)
         lines = np.concatenate([inputs, exact, points[:, count:]], axis=1).transpose(1, 0, 2).reshape(-1, rows * trials)
         scalars = count + len(self.exact)
-        blocks = np.split(lines[scalars:], np.cumsum(self.sizes)[:-1])
+        blocks = np.split(lines[scalars:], np.cumsum(self.sizes, dtype=int))[:-1]
         unknowns = [
             block if unknown.rv.ndim else block[0] for unknown, block in zip(self.unknowns, blocks, strict=True)
         ]
         outputs = [value.reshape(-1, rows, trials) for value in program(*lines[:scalars], *unknowns)]
         observations = len(self.assembly.observations)
         reported = dict(zip(self.assembly.reports, outputs[observations:], strict=False))
-        predicted = np.concatenate(outputs[:observations]).transpose(1, 0, 2)
+        predicted = np.concatenate([np.zeros((0, rows, trials)), *outputs[:observations]]).transpose(1, 0, 2)
         results = np.array([reported[name][element] for name, element in self.elements.items()]).reshape(
             -1, rows, trials
         )

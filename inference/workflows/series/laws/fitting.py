@@ -187,7 +187,7 @@ def fit_curve(
         },
         explained=dict(zip(curve.fitted, fit.y.T, strict=True)),
         log_evidence=fit.log_evidence,
-        fit_probability=fit.probability,
+        fit_probability=min(fit.probability, math.exp(-fit.misfit.gain) if fit.has_pattern else 1.0),
     )
 
 
