@@ -23,6 +23,7 @@ from ...model import Method
 from ...model.errors import NoTrustworthyResult
 from ...model.findings import Finding
 from ...model.watch import TIME_LIMIT, watched
+from ..entry import infer
 from .estimates import findings_of
 from .predictive import FEWEST_FOR_LOO, loo_against, misfits, pointwise_loo
 from .records import Candidate, Loo, ModelComparison
@@ -59,6 +60,12 @@ def compare_models(
         if isinstance(source := opened[label], Result):
             results[label] = source
             continue
+        if measurement.series:
+            options: dict[str, Any] = {"draws": draws, "prob": prob, "seed": seed, "time_limit": time_limit}
+            results[label] = infer(
+                measurement.replace(claims=[]), method=own.get(measurement.method), engine=engine, **options
+            )
+            continue
         rng = np.random.default_rng(seed)
         with watched(time_limit, place=f"{label}: "):
             assembly = assemble(measurement, own.get(measurement.method) or method_of(measurement))
@@ -76,7 +83,7 @@ def compare_models(
             probability=probability,
             fit_probability=result.diagnostics["fit_probability"],
             loo=loo,
-            misfits=misfits(result, prob),
+            misfits=[] if result.series else misfits(result, prob),
             result=result,
         )
         for (label, result), probability, loo in zip(
@@ -107,8 +114,10 @@ def _varied(measurement: Measurement, variant: str) -> Measurement:
     try:
         for change in variant.split(";"):
             key, equals, text = (part.strip() for part in change.partition("="))
-            if not equals or key.split(".")[0] not in ("method", "setup", "inputs", "unknowns"):
-                raise InputError("set method, or a key of setup, inputs or unknowns, as in 'unknowns.mu_real = 1'")
+            if not equals or key.split(".")[0] not in ("method", "setup", "inputs", "unknowns", "series"):
+                raise InputError(
+                    "set method, or a key of setup, inputs, unknowns or series, as in 'unknowns.mu_real = 1'"
+                )
             contents = _with(contents, key.split("."), _value(text))
         return Measurement(**contents, path=measurement.path)
     except InputError as error:
@@ -143,6 +152,8 @@ def _check_same_readings(results: dict[str, Result]) -> None:
     prints = {label: fingerprint(observed_values(result)) for label, result in results.items()}
     first = next(iter(prints))
     for label, readings in prints.items():
+        if not readings and results[label].series:
+            raise InputError(f"{label}: its series has no law to weigh. Give `law` in [series].")
         if not readings:
             raise InputError(f"{label}: it has no readings, so there is no evidence for its model. Add readings.")
         if readings != prints[first]:
@@ -153,7 +164,7 @@ def _check_same_readings(results: dict[str, Result]) -> None:
 
 
 def _loos(results: list[Result]) -> list[Loo | None]:
-    if len(observed_values(results[0])) < FEWEST_FOR_LOO:
+    if results[0].series or len(observed_values(results[0])) < FEWEST_FOR_LOO:
         return [None] * len(results)
     found = [pointwise_loo(result) for result in results]
     best = max(found, key=lambda own: own.elpd.sum())
@@ -181,7 +192,7 @@ def _verdict(best: Candidate, second: Candidate) -> str:
 
 def _uneven_ranges(models: list[Candidate], kind: str = "uniform") -> list[str]:
     """The unknowns that have such a range in one model, and not the same in all."""
-    priors = [model.result.priors for model in models]
+    priors = [model.result.priors for model in models if not model.result.series]  # a law is weighed without ranges
     return [
         name
         for name in dict.fromkeys(name for own in priors for name in own)
