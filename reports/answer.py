@@ -37,6 +37,8 @@ def to_improve(result: Result) -> str:
     name = next((name for name in [*reversed(doubts), *main] if name in result.budget), None)
     if not result.ok or name is None or not (found := leading_source(result.budget[name], result.names)):
         return ""
+    if max(result.budget[name], key=lambda row: row.share).input.rpartition(".")[2] == name.partition("[")[0]:
+        return ""  # the result is its own reading
     source, share = found
     part = "nearly all" if share > 0.995 else f"{100 * share:.0f} %"
     return f"The {source} makes {part} of the variance of {result.names.result(name)}." if share >= 0.1 else ""
