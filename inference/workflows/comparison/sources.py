@@ -64,7 +64,8 @@ def measurements_of(opened: Mapping[str, Opened], purpose: str) -> dict[str, Mea
 
 def observed_values(result: Result) -> Array:
     """Every reading on the scale of its likelihood."""
-    observed = result.data["observed_data"].data_vars.values() if "observed_data" in result.data.children else []
+    group = "explained" if result.series else "observed_data"  # a law's evidence is that of its rows' values
+    observed = result.data[group].data_vars.values() if group in result.data.children else []
     return np.concatenate([np.zeros(0), *(np.ravel(variable) for variable in observed)])
 
 
