@@ -3,7 +3,7 @@ import pytest
 
 from cavitybayes.datasets import InputError, Measurement, data_files, load, template
 from cavitybayes.datasets.quantity import parse_quantity
-from cavitybayes.inference import Key
+from cavitybayes.inference import Key, infer
 from cavitybayes.inference.reductions.tables import expand_tables
 
 KEYS = {
@@ -124,3 +124,26 @@ def test_a_measurement_file_as_people_save_it(tmp_path):
     path.write_bytes(clean.replace("Alumina", "Корунд").encode("cp1251"))
     with pytest.raises(InputError, match=r"line 2: .*code page"):
         load(path)
+
+
+def test_row_numbers_and_summaries_are_no_readings_and_the_user_is_told(tmp_path):
+    (tmp_path / "a.csv").write_text("#,label,q_unloaded\n1,a,600\n2,b,700\n3,c,710\n,Average,670\n,SD,61\n")
+    measurement = expand_tables(Measurement(method="any", readings=[{"file": tmp_path / "a.csv"}]), KEYS)
+    assert [reading["q_unloaded"] for reading in measurement.readings] == [600, 700, 710]
+    assert ["lines 5 and 6" in remark.message for remark in measurement.remarks] == [True]
+
+
+def test_data_files_follows_a_table_as_it_is_read(tmp_path):
+    (tmp_path / "runs").mkdir()
+    (tmp_path / "runs/a.csv").write_text("Label;Sweep\n#1;1.s2p\n# old;0.s2p\n#2;2.DSC\n")
+    (tmp_path / "runs/2.DTA").touch()
+    measurement = Measurement(method="any", readings=[{"file": "runs/a.csv"}], path=tmp_path / "a.toml")
+    assert data_files(measurement) == [tmp_path / "runs" / name for name in ("a.csv", "1.s2p", "2.DSC", "2.DTA")]
+
+
+def test_a_guess_at_a_measurement_files_letters_is_a_finding(tmp_path):
+    text = template("layered-cavity").replace("Alumina", "Łódź")
+    for encoding, told in (("cp1250", True), ("utf-8", False)):
+        (tmp_path / "a.toml").write_bytes(text.encode(encoding, "replace"))
+        findings = infer(load(tmp_path / "a.toml"), draws=200).findings
+        assert ("guessed-code-page" in [finding.code for finding in findings]) == told
