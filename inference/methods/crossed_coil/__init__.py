@@ -66,6 +66,11 @@ def bind(scope: Scope) -> None:
     scope.advise("Read both directions at biases on both sides of the resonance, or state what you know in `[inputs]`.")
 
 
+def independent_readings(scope: Scope) -> list[list[int]] | None:
+    """With no line shape, each reading gives its own tensor and needs no other."""
+    return [[] for _ in scope.readings] if ferrite.is_pointwise(scope) else None
+
+
 def _observe(scope: Scope, readings: Readings, *transmissions: Complex) -> None:
     for direction, transmission in zip(_DIRECTIONS, transmissions, strict=True):
         scope.observe(readings, f"{direction}_loss", physics.loss_in_decibels(transmission))

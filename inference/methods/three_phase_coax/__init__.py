@@ -10,6 +10,7 @@ from ...model import Key, Readings, Scope
 from ..shared import ferrite
 from ..shared.q_readings import Q_KEYS, has_q, observe_q
 from .fixture import FIXTURE_KEYS, frequency_and_filling
+from .pointwise import independent_readings as independent_readings
 from .pointwise import perturbations
 
 name = "three-phase-coax"

@@ -11,6 +11,7 @@ from ...model.correlations import symmetric_root
 from ...model.findings import Finding
 from .consensus import Errors
 from .estimates import Estimate
+from .repeated import repeated_readings
 from .sources import fingerprint, observed_values
 
 # A smaller nonlinear share of the variance cannot be told from sampling noise.
@@ -21,6 +22,7 @@ def errors_of(estimates: list[Estimate]) -> tuple[Errors, list[str], list[Findin
     """Each source's error split into shared parts and its own; the shared ids; and what to say of them."""
     findings: list[Finding] = []
     owners = _owners(estimates, findings)
+    findings += repeated_readings(estimates, owners)
     rows = [_identified_rows(estimate, owner) for estimate, owner in zip(estimates, owners, strict=True)]
     _check_same(estimates, rows)
     holders = Counter(who for known in rows for who in known)
