@@ -53,7 +53,9 @@ def _rows(
     path = measurement.locate(reading["file"])
     shared = {key: _as_one(value, keys.get(key), f"{path}: {key}") for key, value in reading.items() if key in names}
     shared = {key: value for key, value in shared.items() if key not in options}
-    rows = read_readings(path, options, names, partial(_check, keys), remarks)
+    # A series leaves out the row of a bad cell, and goes on.
+    check = (lambda *_: None) if measurement.series else partial(_check, keys)
+    rows = read_readings(path, options, names, check, remarks)
     for row in rows:
         if "sweep" in row:
             settings = shared.get("sweep", {})
