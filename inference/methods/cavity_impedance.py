@@ -72,6 +72,7 @@ def bind(scope: Scope) -> None:
     if scope.choice("shape") == "rectangular":
         assumptions.no_rim_gap(scope, eps.re, waveguide.narrow_side(readings[0]))
     _explain_thin_samples(scope, readings, sample.beta(guide, frequency) * sample.thickness)
+    scope.settle_by("A reading of a second thickness, not a multiple of the first,")
     scope.advise(
         "Read the sample both at the short and in the open position; a further thickness tells solutions apart. "
         "For a non-magnetic sample, write `mu_real = 1` in `[unknowns]`."

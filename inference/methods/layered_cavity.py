@@ -54,6 +54,7 @@ def bind(scope: Scope) -> None:
     assumptions.no_loss(scope, loaded, eps.real, 1.0)
     if scope.choice("shape") == "rectangular":
         assumptions.no_rim_gap(scope, eps.real, waveguide.narrow_side(loaded[0]))
+    scope.settle_by("A reading of a second thickness, not a multiple of the first,")
     scope.advise(
         "Read the sample both at the short and in the open position, each with its Q; a second thickness tells "
         "solutions apart. For a non-magnetic sample, write `mu_real = 1` in `[unknowns]`."
