@@ -9,6 +9,8 @@ from ...model.scope import Scope
 _CODES = (
     "aligned-bias",
     "computed-filling",
+    "degenerate-modes",
+    "fixed-frequency",
     "ideal-circuit",
     "ideal-ports",
     "lossless-walls",

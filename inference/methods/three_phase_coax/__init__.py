@@ -2,12 +2,14 @@
 
 import numpy as np
 
+from ....datasets.measurement import Measurement
 from ....forward_models import ferrite as magnetics
 from ....forward_models import three_phase_coax as physics
 from ....forward_models.complex_pair import Complex
 from ....forward_models.graph import Tensor
 from ...model import Key, Readings, Scope
 from ..shared import ferrite
+from ..shared.checked import checked
 from ..shared.q_readings import Q_KEYS, has_q, observe_q
 from .fixture import FIXTURE_KEYS, frequency_and_filling
 from .pointwise import independent_readings as independent_readings
@@ -23,7 +25,7 @@ keys = {
         "the fraction of the power in the opposite sense", sign="nonnegative", label="leakage between the senses"
     ),
     "field": Key("the applied bias field", "A/m", "nonnegative", label="bias field"),
-    "sense": Key("the rotation about the bias", choices=("positive", "negative"), label="sense"),
+    "sense": Key("the rotation about the bias", choices=("positive", "negative", "both"), label="sense"),
     "shift": Key("the frequency with the sample less that without", "Hz", "any", label="frequency shift"),
     "frequency": Key("the frequency with the sample", "Hz", label="resonant frequency"),
     **Q_KEYS,
@@ -64,6 +66,16 @@ def bind(scope: Scope) -> None:
     ferrite.report_complex(scope, "chi_eff", chi_eff, detail=not ferrite.is_pointwise(scope))
 
 
+def reduce(measurement: Measurement) -> Measurement:
+    """The measurement with each trace of both senses replaced by a reading of each."""
+    tables = [measurement.setup, measurement.inputs, *measurement.readings]
+    if not any(str(table.get("sense")).strip().lower() == "both" for table in tables):
+        return measurement
+    from .split_trace import split_traces
+
+    return split_traces(measurement)
+
+
 def _observe(scope: Scope, readings: Readings, frequency: Tensor, pull: Complex) -> None:
     shift, inverse_q = physics.shift_and_inverse_q(frequency, pull)
     scope.observe(readings, "shift", shift)
@@ -79,6 +91,7 @@ def _observe(scope: Scope, readings: Readings, frequency: Tensor, pull: Complex)
 
 
 def _state_assumptions(scope: Scope, readings: Readings) -> None:
+    checked(scope)
     if not any(reading.has("leakage") for reading in readings):
         scope.assume("The field turns in one sense alone.", "no-leakage", "Give `leakage`, which may be 0.")
     if not any(map(scope.has, ("shape", "demagnetising_factor"))) and not readings[0].has("sphere_radius"):

@@ -51,7 +51,7 @@ def test_a_tandem_read_by_loss_alone_against_frequency():
 
 def test_unequal_lines_with_and_without_a_line_shape():
     inputs = {key: value for key, value in TEMPLATE.inputs.items() if key != "field_scale"}
-    made = simulate(TEMPLATE.replace(inputs={**inputs, "load_impedance": "75 ohm"}), noise=False)
+    made = simulate(TEMPLATE.replace(inputs={**inputs, "load_impedance": "200 ohm"}), noise=False)
     assert abs(read(made.readings[0]["forward_loss"]["value"], "dB").value - 2.58) > 0.2
     fitted, pointwise = assert_round_trip(made), quick(made.replace(setup={"material": "pointwise"}))
     for name in ("mu_real", "kappa_imag"):
