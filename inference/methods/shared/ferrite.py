@@ -1,7 +1,8 @@
 """A ferrite sample's shape, bias and material, as the magnetic methods infer and report them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -99,14 +100,17 @@ def anisotropy_field(scope: Scope, unit: str, unknown: bool = False) -> Tensor:
     return field
 
 
-def saturated_ferrite(scope: Scope, frequencies: Iterable[float], unit: str) -> Ferrite:
-    """Ms, g and one measure of the loss, with both ΔH and the damping reported."""
+def saturated_ferrite(
+    scope: Scope, frequencies: Iterable[float], unit: str, starts: Mapping[str, Any] | None = None
+) -> Ferrite:
+    """Ms, g and one measure of the loss, with both ΔH and the damping reported. `starts` are by name."""
     frequency = scope.nominal("reference_frequency", float(np.median(list(frequencies))))
 
     def parameter(key: str, between: tuple[float, float], log: bool = True, local: bool = False) -> Tensor:
         if scope.has(key):
             return scope.input(key)
-        return scope.unknown(key, between, FERRITE_KEYS[key].unit, log=log, local=local, positive=True)
+        start = (starts or {}).get(key)
+        return scope.unknown(key, between, FERRITE_KEYS[key].unit, log=log, start=start, local=local, positive=True)
 
     saturation, g_factor = parameter("saturation", (1e2, 2e6)), parameter("g_factor", G_RANGE, log=False)
     width_per_damping = 2 * physics.larmor_field(frequency, g_factor)
