@@ -17,6 +17,7 @@ keys = {
     "frequency": Key("a sweep, or the resonant frequency", "Hz", label="resonant frequency"),
     "q_loaded": Key("a sweep, or the loaded Q", label="loaded Q"),
     "coupled_fraction": Key("Q_loaded/Q_external", sign="any", label="coupling"),
+    "symmetry": Key("whether a transmission's ports are known to be coupled alike", choices=("equal",)),
 }
 _MISSING = 'this key is missing. Give a sweep, as in sweep = { file = "sweep.s2p", coupling = "transmission" }.'
 
@@ -31,7 +32,7 @@ def bind(scope: Scope) -> None:
         scope.note("The unloaded and external Q need the coupling of every reading, and are left out.", "loaded-q-only")
         return
     # One is a bound of physics and not of the range, which a user would be told to widen.
-    fraction = _observed(scope, readings, "coupled_fraction", (0, 2))
+    fraction = _observed(scope, readings, "coupled_fraction", (0, 4))
     scope.require(1 - fraction)
     scope.require(fraction)
     if "coupled_fraction" not in scope.measurement.unknowns:

@@ -43,9 +43,13 @@ class Fitted:
     def tell(self, scope: Scope) -> None:
         """Pass on the findings, and keep each window and its fit with the result."""
         for number, fit in self.fits.items():
-            for finding in fit.findings:
+            reading = scope.readings[number - 1]
+            is_symmetric = (
+                "symmetry" in scope.keys and reading.has("symmetry") and reading.choice("symmetry") == "equal"
+            )
+            for finding in (f for f in fit.findings if not (is_symmetric and f.code == "equal-ports")):
                 is_general = finding.level == "assumption" and all(finding in f.findings for f in self.fits.values())
-                (scope if is_general else scope.readings[number - 1]).tell(finding)
+                (scope if is_general else reading).tell(finding)
             for probability in fit.fit_probabilities:
                 scope.fit_check(probability)
             record = partial(scope.record, dim=f"sweep{number}_point")

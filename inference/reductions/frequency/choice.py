@@ -9,11 +9,16 @@ from .modes import Mode
 
 Prediction = tuple[float, float] | float | None
 
-_DOMINANT = 4.0  # times the circle of every other mode, or 12 dB
+_DOMINANT = 10.0  # times another mode's circle, or 20 dB
+_OVER_A_SHOULDER = 3.0  # the same, for one that lies on its skirt or is much broader
+_SKIRT = 10.0  # half widths
 _FAINT = 0.03  # of the chosen mode's circle
 _FAR = 1e-3  # of the frequency
 _MOST_LISTED = 12
-_ASK = "Choose one by its number with 'mode', or with 'near'. `cavitybayes modes` draws them"
+_ASK = (
+    "Choose one by its number with 'mode', or with 'near'. "
+    "To see them, run `cavitybayes modes` on the same source, with `--output modes.png`"
+)
 _ANOTHER = "If another is meant, choose it with `mode` or `near`."
 
 
@@ -31,11 +36,14 @@ def choose(modes: list[Mode], settings: Settings, predict: Callable[[], Predicti
         return _predicted(modes, predicted)
     if (mode := _dominant(modes)) is None:
         raise InputError(f"the sweep has modes {listing(modes)}. {_ASK}")
-    findings = [Finding("note", "mode-chosen", f"The strongest is used of modes {listing(modes)}.", _ANOTHER)]
-    if any(other.strength > _FAINT * mode.strength for other in modes if other is not mode):
-        message = f"The wanted mode is the strongest of {len(modes)}, at {hertz(mode.pole.real, mode.pole.imag)}."
-        findings.append(Finding("assumption", "strongest-mode", message, _ANOTHER))
-    return mode, findings
+    note = Finding("note", "mode-chosen", f"The strongest is used of modes {listing(modes)}.", _ANOTHER)
+    return mode, [note, *_as_strongest(mode, modes)]
+
+
+def _as_strongest(mode: Mode, among: list[Mode]) -> list[Finding]:
+    message = f"The wanted mode is the strongest of {len(among)}, at {hertz(mode.pole.real, mode.pole.imag)}."
+    has_rival = any(other.strength > _FAINT * mode.strength for other in among if other is not mode)
+    return [Finding("assumption", "strongest-mode", message, _ANOTHER)] * has_rival
 
 
 def _asked_for(modes: list[Mode], near: float) -> tuple[Mode, list[Finding]]:
@@ -43,11 +51,11 @@ def _asked_for(modes: list[Mode], near: float) -> tuple[Mode, list[Finding]]:
     distance = abs(best.pole.real - near)
     if others and abs(others[0].pole.real - near) < 1.5 * distance:
         raise InputError(
-            f"'near', {hertz(near)}, is about as close to the mode at {_described(best)} as to that at "
-            f"{_described(others[0])}. Give it more digits"
+            f"'near', {hertz(near)}, is about as close to the mode at {described(best)} as to that at "
+            f"{described(others[0])}. Give it more digits"
         )
     message = (
-        f"The nearest mode, at {_described(best)}, is {hertz(float(f'{distance:.3g}'))} from the frequency asked for."
+        f"The nearest mode, at {described(best)}, is {hertz(float(f'{distance:.3g}'))} from the frequency asked for."
     )
     warning = Finding("warning", "mode-far", message, "Check that it is the one meant, and correct `near`.")
     return best, [warning] * (distance > max(20 * best.pole.imag, _FAR * near))
@@ -65,22 +73,30 @@ def _predicted(modes: list[Mode], predicted: tuple[float, float] | float) -> tup
         raise InputError(f"the sweep has modes {listing(modes)}, and {len(among) or 'none'} lie {place}. {_ASK}")
     which = "the only one" if len(among) == 1 else "much the strongest"
     message = f"Of modes {listing(modes)}, number {modes.index(mode) + 1} is {which} {place}."
-    return mode, [Finding("note", "mode-chosen", message, _ANOTHER)]
+    return mode, [Finding("note", "mode-chosen", message, _ANOTHER), *_as_strongest(mode, among)]
 
 
 def _dominant(modes: list[Mode]) -> Mode | None:
-    ranked = sorted(modes, key=lambda mode: -mode.strength)
-    return ranked[0] if ranked and all(_DOMINANT * m.strength < ranked[0].strength for m in ranked[1:]) else None
+    """The mode beside which every other is a shoulder or a speck, if there is one."""
+    if not modes:
+        return None
+    best, *others = sorted(modes, key=lambda mode: -mode.strength)
+    for other in others:
+        is_close = abs(other.pole.real - best.pole.real) < _SKIRT * best.pole.imag
+        factor = _OVER_A_SHOULDER if is_close or other.pole.imag > 2 * best.pole.imag else _DOMINANT
+        if best.strength < factor * other.strength:
+            return None
+    return best
 
 
 def listing(modes: list[Mode]) -> str:
     """The strongest modes, numbered among all in order of frequency."""
     strongest = sorted(modes, key=lambda mode: -mode.strength)[:_MOST_LISTED]
-    shown = [f"{number} at {_described(mode)}" for number, mode in enumerate(modes, 1) if mode in strongest]
+    shown = [f"{number} at {described(mode)}" for number, mode in enumerate(modes, 1) if mode in strongest]
     return ", ".join(shown) + f" and {len(modes) - len(shown)} weaker" * (len(modes) > len(shown))
 
 
-def _described(mode: Mode) -> str:
+def described(mode: Mode) -> str:
     return f"{hertz(mode.pole.real, mode.pole.imag)} (loaded Q {float(f'{mode.q_loaded:.2g}'):.0f})"
 
 

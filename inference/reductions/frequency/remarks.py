@@ -20,6 +20,7 @@ _BACKGROUNDS = ("constant", "sloping", "curved", "curved", "rippled")
 _NOTABLE_WIDENING = 1.2
 _VISIBLE_MISFIT = 0.003  # rms, of the circle's diameter
 _NOTABLE_TILT = 0.02  # radians
+_FINEST_Q = 0.001  # no use of a Q needs it closer
 _CABLE_LOSS = 0.3  # of |S21|, as in a metre or two of test cable
 _LEAKAGE = 0.01  # of a dip's baseline, as from a directivity of 40 dB
 
@@ -144,7 +145,7 @@ def _moves_unloaded_q(found: Estimate, error: float) -> bool:
     """Whether this relative error in the circle's size would move the unloaded Q by more than its uncertainty."""
     _, q_loaded, fraction = found.mean
     slopes = np.array([0, (1 - fraction) / q_loaded, 1])
-    return bool((error * fraction) ** 2 > slopes @ (found.noise + found.bias) @ slopes)
+    return bool((error * fraction) ** 2 > max(slopes @ (found.noise + found.bias) @ slopes, _FINEST_Q**2))
 
 
 def about_repeats(count: int, drift: float) -> Finding:
