@@ -1,4 +1,4 @@
-"""Field-swept ferromagnetic resonance: one line, or Kittel's relations over several frequencies."""
+"""Field-swept ferromagnetic resonance: the lines of sweeps, or Kittel's relations over several frequencies."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -9,11 +9,12 @@ from ....datasets.measurement import Measurement
 from ....forward_models.fmr_sweep import GEOMETRIES
 from ...model import Assembly, Key, Scope
 from ...model.section import Source
-from ...reductions.field import line
-from ...reductions.field.sweep import SWEEP_KEYS, has_sweep, read_sweep
+from ...reductions.field.keys import SWEEP_KEYS, has_sweep
 from ...reductions.tables import expand_tables
 from ..shared import ferrite
-from . import kittel
+from ..shared.checked import CHECKED_KEYS
+from . import assumptions, each_line, kittel, one_sweep
+from .lines import Lines, rows_of
 from .synthetic import with_synthetic_sweeps
 
 name = "fmr-sweep"
@@ -21,23 +22,26 @@ summary = "resonance field and ΔH from a field sweep; g, effective magnetisatio
 keys = {
     **SWEEP_KEYS,
     **ferrite.FIELD_KEYS,
-    "geometry": Key("the sample's shape and bias", choices=tuple(GEOMETRIES)),
-    "frequency": Key("the microwave frequency", "Hz"),
-    "resonance_field": Key("the applied field at the line's centre", "A/m"),
-    "linewidth": Key("ΔH, the full width at half maximum", "A/m"),
-    "linewidth_peak_to_peak": Key("the width between the derivative's extremes", "A/m"),
+    **CHECKED_KEYS,
+    "geometry": Key("the sample's shape and bias", choices=tuple(GEOMETRIES), label="geometry"),
+    "frequency": Key("the microwave frequency", "Hz", label="frequency"),
+    "resonance_field": Key("the applied field at the line's centre", "A/m", label="resonance field"),
+    "linewidth": Key("ΔH, the full width at half maximum", "A/m", label="linewidth"),
+    "linewidth_peak_to_peak": Key("the width between the derivative's extremes", "A/m", label="peak-to-peak width"),
 }
 
 
 def bind(scope: Scope) -> None:
-    readings = scope.require_readings()
-    if kittel.applies(scope):
-        kittel.bind(scope, readings)
+    rows = rows_of(scope)
+    lines = Lines(scope, swept) if (swept := [row for row in rows if row.sweeps]) else None
+    if lines is None or kittel.applies(scope, rows):
+        kittel.bind(scope, rows, lines)
     else:
-        # These describe the measurement, so check them, though one line does not need them.
-        readings[0].nominal("frequency", 0.0)
-        scope.choice("geometry", "sphere")
-        line.bind(scope, read_sweep(readings[0]), readings[0].input("field_scale", 1.0), readings[0])
+        scope.choice("geometry", "sphere")  # it describes the measurement, so check it, though a line does not need it
+        (one_sweep if one_sweep.suits(lines) else each_line).bind(scope, lines)
+    if lines:
+        assumptions.of_sweeps(scope, lines)
+    assumptions.of_gaussmeter(scope)
 
 
 def simulate(

@@ -1,43 +1,17 @@
 import re
-from math import pi
 
 import numpy as np
 import pytest
-from scipy import linalg, signal, stats
+from field_sweeps import FIELDS, OE, assert_within, codes, derivative, inline, modulated, noise, quick
+from scipy import linalg, optimize, signal, special, stats
 
 from cavitybayes.datasets import InputError, Measurement, load
 from cavitybayes.datasets.files import loads, template
 from cavitybayes.inference import NoTrustworthyResult, infer, simulate
-from cavitybayes.inference.fitting.engines.target import Target
-from cavitybayes.inference.job.binding import assemble
-from cavitybayes.inference.methods import fmr_sweep
+from cavitybayes.inference.reductions.field.noise import Noise
 from support import assert_covers, assert_round_trip, outside_file
 
-OE = 1000 / (4 * pi)
 TEMPLATE, LINE = loads(template("fmr-sweep")), load("fmr-line")
-FIELDS = np.linspace(3340, 3440, 201)
-
-
-def quick(measurement):
-    return infer(measurement, engine="importance", draws=500)
-
-
-def derivative(centre=3390.0, width=12.0, fields=FIELDS):
-    x = 2 * (fields - centre) / width
-    return -2 * x / (1 + x**2) ** 2
-
-
-def noise(sd=0.01, seed=0):
-    return sd * np.random.default_rng(seed).standard_normal(len(FIELDS))
-
-
-def inline(values, fields=FIELDS, **keys):
-    reading = {"detection": "derivative", "field_unit": "Oe", "fields": fields.tolist(), "signal": values.tolist()}
-    return Measurement(method="fmr-sweep", readings=[reading | keys])
-
-
-def assert_within(summary, truth, sds=3):
-    assert abs(summary.median - truth) < sds * summary.sd
 
 
 def test_the_yig_film_agrees_with_its_author_and_leaves_the_damping_open():
@@ -56,6 +30,7 @@ def test_the_yig_film_agrees_with_its_author_and_leaves_the_damping_open():
     his_curve = np.hypot(1e3 * frequencies / 2.9007, 1272.1 / 2) - 1272.1 / 2
     np.testing.assert_allclose(np.array(result.quantities["resonance_field"].median) / OE, his_curve, atol=3)
     assert result.signed["damping"].lower < 0 < 1e-3 < result.quantities["damping"].upper_limit < 5e-3
+    assert codes(result) == {"broadened-line"}
 
 
 def test_round_trip_and_coverage_of_stated_lines():
@@ -94,56 +69,22 @@ def test_coverage_of_one_line_with_correlated_noise():
 
 
 def test_the_likelihood_is_that_of_stationary_autoregressive_noise():
-    values = derivative() + noise()
-    target, span = Target(assemble(inline(values), fmr_sweep)), np.ptp(values)
-    point = np.array([3390 * OE, np.log(12 * OE), 1 / span, 0, 0, 0, np.log(0.01 / span), 0.7, -0.3])
-    error, sigma, _ = target.predict(point[:, None])
-    response = signal.lfilter([0.01], [1, -0.7 * 1.3, 0.3], np.eye(1, 2000)[0])
+    values, size = noise(), np.linspace(0.01, 0.03, len(FIELDS))
+    model = Noise(size, (0.7, -0.3))
+    response = signal.lfilter([1], [1, -0.7 * 1.3, 0.3], np.eye(1, 2000)[0])
     covariance = linalg.toeplitz(np.correlate(response, response, "full")[1999:][: len(FIELDS)])
-    exact = stats.multivariate_normal(derivative(), covariance).logpdf(values)
-    assert stats.norm.logpdf(error, scale=sigma).sum() == pytest.approx(exact, rel=1e-9)
+    exact = stats.multivariate_normal(0 * size, covariance * np.outer(size, size)).logpdf(values)
+    assert stats.norm.logpdf(values, model.carried(values), model.sds).sum() == pytest.approx(exact, rel=1e-9)
 
 
 def test_an_absorption_line_swept_downward_on_a_sloping_baseline():
     x = (FIELDS - 3385) / 5
-    values = 1e-9 * (50 - 0.01 * FIELDS - (1 + 0.5 * x) / (1 + x**2) + noise())
+    values = 1e-9 * (5000 - 0.01 * FIELDS - (1 + 0.5 * x) / (1 + x**2) + noise())
     result = quick(inline(values[::-1], FIELDS[::-1], detection="absorption", field_scale="1 ± 0.1 %"))
     assert result.ok and not result.warnings
     assert_within(result.quantities["linewidth"], 10 * OE)
     assert_within(result.quantities["mixing_angle"], np.arctan(0.5))
     assert result.quantities["resonance_field"].sd == pytest.approx(3.385 * OE, rel=0.1)
-
-
-def test_a_stated_modulation_is_taken_out_of_the_linewidth():
-    made = simulate(LINE.replace(inputs={"modulation": "5 Oe"}), {"noise": 0.003})
-    assert_within(quick(made).quantities["linewidth"], 12 * OE)
-    assert quick(made.replace(inputs={})).quantities["linewidth"].lower > 14 * OE
-
-
-def test_a_line_modulated_beyond_its_width_is_found():
-    swing = np.cos(np.linspace(0, 2 * pi, 200, endpoint=False))[:, None]
-    harmonic = np.mean(swing / (1 + ((FIELDS + 20 * swing - 3390) / 6) ** 2), axis=0)
-    result = quick(inline(harmonic + noise(0.003), modulation="20 Oe"))
-    assert not result.warnings
-    assert_within(result.quantities["linewidth"], 12 * OE)
-
-
-def test_a_misfit_that_correlated_noise_could_absorb_warns():
-    x = (FIELDS - 3390) / 6
-    gaussian = -x * np.exp(-np.log(2) * x**2) + signal.lfilter([0.6], [1, -0.8], noise(0.001))
-    for measurement, message in [
-        (inline(gaussian), "not one Lorentzian"),
-        (inline(derivative() + noise(0.02), detection="absorption"), 'detection = "derivative" better'),
-        (inline(1 / (1 + x**2) + noise(0.02)), 'detection = "absorption" better'),
-    ]:
-        assert any(message in warning for warning in assemble(measurement, fmr_sweep).warnings), message
-
-
-def test_a_second_mode_warns_and_a_window_leaves_it_out():
-    close = derivative() + 0.3 * derivative(3384, 3) + noise(0.003)
-    assert any("not one Lorentzian" in warning for warning in quick(inline(close)).warnings)
-    apart = derivative(3365, 6) + 2 * derivative(3425, 4) + noise()
-    assert_within(quick(inline(apart, window=["3340 Oe", "339 mT"])).quantities["resonance_field"], 3365 * OE)
 
 
 @pytest.mark.parametrize("poles", [[0.0], [0.9], [0.7] * 4])
@@ -167,7 +108,7 @@ def test_scatter_between_sweeps_widens_the_intervals():
     line = stats.linregress((5 + 2 * np.arange(6)) / 2.799249e-3, strays)
     scattered = result(strays)
     found = scattered.quantities["anisotropy_field"]
-    assert not scattered.warnings and any("stray from Kittel's curve" in w for w in result(10 * strays).warnings)
+    assert not scattered.warnings and "off-kittel" in codes(result(10 * strays))
     assert (found.upper - found.lower) / 2 == pytest.approx(stats.t.ppf(0.975, 4) * line.intercept_stderr * OE, rel=0.2)
 
 
@@ -177,10 +118,53 @@ def test_a_series_of_sweeps_is_simulated_from_kittel():
         centre = np.hypot(frequency / 2.799249e-3, 875) - 875
         readings += inline(derivative() + noise(), FIELDS - 3390 + centre, frequency=f"{frequency} GHz").readings
     truth = {"g_factor": 2, "effective_magnetisation": "1755 G", "damping": 5e-4, "linewidth_zero": "4 Oe"}
-    result = quick(simulate(Measurement(method="fmr-sweep", setup=TEMPLATE.setup, readings=readings), truth))
+    setup = TEMPLATE.setup | {"line_shape": "lorentzian", "modulation": "1 Oe"}
+    result = quick(simulate(Measurement(method="fmr-sweep", setup=setup, readings=readings), truth))
     for name, value in {"effective_magnetisation": 1755 * OE, "damping": 5e-4}.items():
         assert result.signed[name].lower < value < result.signed[name].upper
         assert result.signed[name].upper - result.signed[name].lower < 0.3 * value
+
+
+def test_the_damping_of_voigt_lines_comes_from_their_lorentzian_parts():
+    readings = []
+    for frequency in (6, 12, 18, 24):
+        fields = 2 * (FIELDS[::2] - 3390) + frequency / 2.799249e-3
+        x, own = fields - fields[50], 2 * 1e-3 * frequency / 2.799249e-3
+        values = special.voigt_profile(x, 12 / 2.3548, own / 2)
+        values = values / values.max() + noise(0.002, frequency)[::2]
+        readings += inline(values, fields, frequency=f"{frequency} GHz", detection="absorption").readings
+    result = quick(Measurement(method="fmr-sweep", setup={"geometry": "sphere"}, readings=readings))
+    assert "gaussian-spread" in codes(result)
+    assert result.signed["damping"].median == pytest.approx(1e-3, rel=0.04)  # the whole widths give 0.7e-3
+
+
+def test_the_error_of_one_modulation_does_not_average_away_over_sweeps():
+    readings = []
+    for frequency in range(5, 11):
+        fields = FIELDS - 3390 + frequency / 2.799249e-3
+        readings += inline(modulated(5) + noise(0.002, frequency), fields, frequency=f"{frequency} GHz").readings
+    top = {"setup": {"geometry": "sphere"}, "inputs": {"modulation": "5 ± 0.25 Oe"}, "unknowns": {"damping": 0}}
+    series = quick(Measurement(method="fmr-sweep", readings=readings, **top)).quantities["linewidth_zero"]
+    shifted = optimize.least_squares(lambda p: p[0] * modulated(5.25, p[1]) - modulated(5), [1, 12]).x[1]
+    assert_within(series, 12 * OE, sds=1)
+    assert series.sd == pytest.approx((12 - shifted) * OE, rel=0.15)
+
+
+def test_what_the_file_settles_is_not_assumed():
+    line = {"no-modulation", "slow-sweep", "low-power", "exact-field"}
+    assert codes(quick(inline(derivative() + noise())), "assumption") == line
+    values, fields = (
+        np.append(derivative() + noise(), derivative()[::-1] + noise(seed=1)),
+        np.append(FIELDS, FIELDS[::-1]),
+    )
+    settled = inline(values, fields, modulation="0.2 Oe", field_scale="1 ± 0.1 %").replace(
+        setup={"checked": ["low-power"]}
+    )
+    assert not codes(quick(settled), "assumption")
+    film = {"no-anisotropy", "aligned-bias", "only-gilbert"}
+    assert film <= codes(quick(TEMPLATE), "assumption")
+    stated = TEMPLATE.setup | {"anisotropy_field": "0 mT", "checked": ["aligned-bias", "only-gilbert"]}
+    assert not film & codes(quick(TEMPLATE.replace(setup=stated)), "assumption")
 
 
 @pytest.mark.parametrize(
@@ -191,11 +175,12 @@ def test_a_series_of_sweeps_is_simulated_from_kittel():
         (inline(0 * FIELDS), "the signal never changes"),
         (inline(derivative(), field_unit="Hz"), "field_unit: 'Hz' is the wrong kind"),
         (inline(derivative(), window=["1 Oe", "2 Oe"]), "window: there are 0 points"),
-        (inline(derivative(), abs(FIELDS - 3390)), "both up and down"),
-        (inline(derivative(), linewidth="1.0(1) Oe"), "linewidth: this reading has a signal too"),
+        (inline(derivative(), np.random.default_rng(0).permutation(FIELDS)), "the fields are in no order"),
+        (inline(derivative(), lines=6), "lines: expected a whole number from 1 to 5"),
+        (inline(derivative(), linewidth="1.0(1) Oe"), "linewidth: this reading has a `signal` too"),
         (inline(derivative(), modulation="10 mT"), "modulation: it swings the field"),
         (LINE.replace(setup={}), "detection: this key is missing"),
-        (LINE.replace(inputs={"signal_column": "signl"}), "no column 'signl'"),
+        (LINE.replace(inputs={"signal_column": "signl"}), "no column of numbers 'signl'"),
         (LINE.replace(inputs={"signal_column": 1}), "this is the field's column"),
         (LINE.replace(inputs={"field_unit": "mT"}), "the file gives the field in Oe"),
         (LINE.replace(readings=[{"sweep": "absent.csv"}]), r"readings\[1\].sweep: .*absent.csv"),
