@@ -10,6 +10,7 @@ from ....forward_models.fmr_sweep import GEOMETRIES
 from ...model import Assembly, Key, Scope
 from ...model.section import Source
 from ...reductions.field.keys import SWEEP_KEYS, has_sweep
+from ...reductions.field.sources import settings_of_sweeps
 from ...reductions.tables import expand_tables
 from ..shared import ferrite
 from ..shared.checked import CHECKED_KEYS
@@ -42,6 +43,16 @@ def bind(scope: Scope) -> None:
     if lines:
         assumptions.of_sweeps(scope, lines)
     assumptions.of_gaussmeter(scope)
+
+
+def list_sweeps(measurement: Measurement, reading: Mapping[str, Any]) -> list[dict[str, str]]:
+    """For a series, the settings at which a reading's file holds sweeps."""
+    setup, inputs, own = (
+        {key: value for key, value in table.items() if key in SWEEP_KEYS}
+        for table in (measurement.setup, measurement.inputs, reading)
+    )
+    alone = Measurement(method=name, setup=setup, inputs=inputs, readings=[own], path=measurement.path)
+    return settings_of_sweeps(Scope(Source(alone, Assembly()), keys).readings[0])
 
 
 def simulate(

@@ -36,6 +36,14 @@ def read_sweeps(reading: Section) -> list[list[Sweep]]:
     return _at_stated_frequency(reading, groups) if reading.has("frequency") else groups
 
 
+def settings_of_sweeps(reading: Section) -> list[dict[str, str]]:
+    """What sets each sweep of a reading's file apart, as in {"power": "2 mW"}. Each will do as a `select`."""
+    origin = next(_origins(reading, "sweep"))
+    table, fields, signals = _table(origin)
+    with origin.blaming("sweep"):
+        return kinds_of(split_sweeps(fields.values, table.beside(fields, signals)))
+
+
 def _is_at(sweep: Sweep, frequency: float | None) -> bool:
     return not sweep.frequency or not frequency or abs(sweep.frequency / frequency - 1) < _SAME_FREQUENCY
 
