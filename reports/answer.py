@@ -10,6 +10,7 @@ from ..inference.model.findings import Finding
 from .series import verdicts_in_brief
 
 LEADS = {"warning": "Warning", "assumption": "Assumed", "note": "Note"}
+_POSITIONS = ("frequency", "resonance_field")  # a line's place is always far better known than its width
 _FREQUENCY_UNITS = {"GHz": 1e9, "MHz": 1e6, "kHz": 1e3}
 
 
@@ -34,6 +35,7 @@ def to_improve(result: Result) -> str:
     """The largest source of uncertainty in the result that the verdicts leave most in doubt, or else in the first."""
     doubts = [c.quantity for c in result.claims if {s.outcome for s in statements_on(result, c)} - {"PASS", "FAIL"}]
     main = [name for name in result.budget if not result.quantities[name.partition("[")[0]].detail]
+    main.sort(key=lambda name: name.startswith(_POSITIONS))
     name = next((name for name in [*reversed(doubts), *main] if name in result.budget), None)
     if not result.ok or name is None or not (found := leading_source(result.budget[name], result.names)):
         return ""
