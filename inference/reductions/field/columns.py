@@ -77,14 +77,15 @@ def _unheaded_field(columns: list[Column], is_signal_named: bool, origin: Origin
 
 def _signal(columns: list[Column], origin: Origin) -> Column:
     likely = [column for column in columns if column.meaning.role not in _NO_SIGNAL and not is_count(column.numbers)]
-    likely = [column for column in likely if not is_held(column.numbers, 15)] or columns
+    likely = [column for column in likely if not is_held(column.numbers, 15)] or likely
     if len(likely) == 1:
         return likely[0]
     if not likely:
-        raise origin.error(origin.key, "the file has one column of numbers. Give one of field and one of signal.")
+        remedy = f"If one does, name it as `signal_column`: {listed(columns)}" if columns else "Check the file"
+        raise origin.error(origin.key, f"no column seems to hold a signal. {remedy}.")
     first, second, *more = likely
-    is_pair = (first.meaning.role, second.meaning.role) == ("re", "im")
-    is_pair |= first.heading != second.heading and first.heading.lower().replace("x", "y", 1) == second.heading.lower()
+    low, high = sorted(column.heading.lower() for column in (first, second))
+    is_pair = {first.meaning.role, second.meaning.role} == {"re", "im"} or low != high == low.replace("x", "y", 1)
     if is_pair and not more:  # a lock-in's two channels hold one line, in the ratio that its phase sets
         return max(likely, key=lambda column: float(np.var(column.numbers)))
     raise origin.error("signal_column", f"{len(likely)} columns could hold the signal. Name one: {listed(likely)}.")

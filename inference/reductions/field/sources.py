@@ -101,6 +101,10 @@ def _sweeps(origin: Origin) -> Iterator[Sweep]:
         if len(field) < FEWEST_POINTS:
             raise InputError(f"there are {len(field)} points to fit. Give at least {FEWEST_POINTS}")
         passes = _in_time(split_sweeps(field, others))
+        # A setting that cannot be read might have told these sweeps apart.
+        for column in others:
+            if column.fault and column.meaning.role in ("frequency", *("power", "temperature") * (len(passes) > 1)):
+                raise InputError(column.fault)
         chosen = _chosen(passes, origin.option("select"))
     name = PurePath(origin.braces.get("file", "The list of fields")).name
     for remark in [*table.remarks, *(about_sweeps(passes, chosen, name) if len(kinds_of(chosen)) == 1 else [])]:
@@ -146,7 +150,7 @@ def _chosen(passes: list[Pass], select: object) -> list[Pass]:
 
 def _frequencies(origin: Origin, others: list[Column], count: int) -> Array:
     """Zero where the file gives none. A lock-in's own frequency is far below any resonance's."""
-    for column in (column for column in others if column.meaning.role == "frequency" and not column.fault):
+    for column in (column for column in others if column.meaning.role == "frequency"):
         frequencies, guessed = in_hertz(column, origin)
         if np.median(frequencies) > 1e7:
             matters = np.ptp(frequencies) or origin.reading.has("geometry")

@@ -153,3 +153,16 @@ def test_what_a_file_leaves_open_is_asked_for_and_the_remedy_works(written, head
         quick(measurement)
     assert_line(quick(with_keys(measurement, **remedy)))
     assert_line(quick(with_keys(measurement, sweep={"file": measurement.readings[0]["sweep"], **remedy})))
+
+
+@pytest.mark.parametrize("heading", ["H (Oe),Q,I", "H (Oe),Y (V),X (V)"])
+def test_the_larger_of_a_lock_ins_channels_is_used(written, heading):
+    assert_line(quick(written(heading, FIELDS, noise(seed=1), derivative() + noise())))
+
+
+def test_a_damaged_frequency_or_a_missing_signal_is_refused(written):
+    frequencies = np.append(np.nan, np.repeat([9.0, 11.0], 100))
+    with pytest.raises(InputError, match="line 2: 'nan' is not a number"):
+        quick(written("f (GHz),H (Oe),signal", frequencies, FIELDS, derivative()))
+    with pytest.raises(InputError, match="no column seems to hold a signal"):
+        quick(written("Time (s),Field (Oe)", 2 * np.arange(len(FIELDS)), FIELDS))
