@@ -49,11 +49,11 @@ def loads(text: str, path: Path | None = None) -> Measurement:
 
 
 def _parse(text: str) -> dict[str, Any]:
-    """Word processors and web pages put in quotes, spaces and minus signs of their own."""
+    """Word processors and web pages put in quotes, spaces, minus signs and fences of their own."""
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError:
-        return tomllib.loads(text.removeprefix("\ufeff").translate(_AS_TYPED))
+        return tomllib.loads(re.sub(r"(?m)^```\w*$", "", text.removeprefix("\ufeff").translate(_AS_TYPED)))
 
 
 def dumps(measurement: Measurement) -> str:

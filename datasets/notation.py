@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from numbers import Real
 
 from .errors import InputError
+from .text import AS_ASCII
 from .units import conversion, meant
 
 _DIGITS = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)"
@@ -99,7 +100,7 @@ def _tidy(raw: object) -> str:
         return repr(_finite(float(raw) if abs(raw) < 1e300 else math.inf))  # type: ignore[operator]
     if not isinstance(raw, str) or len(raw) > 200:
         raise InputError(f"{str(raw)[:40]} is not a quantity. {_FORMS}")
-    text = " ".join(re.sub("[−–‒‐‑]", "-", raw).split())
+    text = " ".join(raw.translate(AS_ASCII).split())
     text = _GROUPED.sub(lambda match: re.sub(r"\D", "", match[0]), re.sub(r"\+ ?/? ?-", "±", text))
     text = _GROUPED_DECIMALS.sub(lambda match: match[0].replace(" ", ""), text)
     power_of_ten = r"\s*[×xX*·]\s*10(?:(?:\^|\*\*)([+-]?\d+)|(⁻?[⁰¹²³⁴-⁹]+))"

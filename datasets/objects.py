@@ -85,7 +85,6 @@ def _plain(value: Any, place: str, pairs: bool = True) -> Any:
     if isinstance(value, BaseModel):
         value = {name: item for name, item in value if name in value.model_fields_set}
     if isinstance(value, Mapping):
-        pairs = pairs and not (key.startswith("sweep") and "frequency" in value)
         return {name: _plain(item, f"{place}.{name}", pairs) for name, item in value.items()}
     try:
         if _is_pint(value):

@@ -24,6 +24,8 @@ _SIGNS = "".join(chr(code) for code, sign in _WESTERN.items() if sign in "±µ°
 _GUESSED_WORD = re.compile(
     rf"^(?! *# ).*?([^\s,;\"]{{0,20}}(?![{_SIGNS}])[\udc80-\udcff][^\s,;\"]{{0,20}})", re.MULTILINE
 )
+# Minus signs and digits as word processors and East Asian keyboards type them.
+AS_ASCII = str.maketrans("−–‒‐‑－＋．０１２３４５６７８９", "------+.0123456789")
 _CONTROLS = re.compile("[\x01-\x08\x0e-\x19]")
 _ESCAPES = {ord(code): f"\\{letter}" for code, letter in zip("\a\b\t\n\v\f\r", "abtnvfr", strict=True)}
 

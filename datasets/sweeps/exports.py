@@ -12,7 +12,7 @@ from .traces import Traces
 
 def read_export(rows: list[Row], path: Path, settings: Settings) -> Traces:
     tables = [table_of(block, path, settings.decimal) for block in _blocks(rows)]
-    titles = (" ".join(row.cells) for row in rows[:100] if row.cells[0].lower().startswith("parameter"))
+    titles = (" ".join(row.cells) for row in rows[:100] if row.cells[0].lower().lstrip("!# ").startswith("parameter"))
     return traces_of(tables, settings, path.name, re.findall(r"\bS\d\d\b", next(titles, "").upper()))
 
 

@@ -66,7 +66,9 @@ def _read(name: str, chosen: _Found, others: dict[str, _Found], settings: Settin
     if chosen.unexplained and not np.iscomplexobj(trace.values):
         message = f"These columns of {file} are not used: {listed(chosen.unexplained)}."
         remarks.append(Remark("note", "unused-columns", message))
-    beside_it = chosen.table.beside(axis, *chosen.parts.values())
+    # A power beside the two parts is no size of theirs, and may be a setting.
+    used = [column for part, column in chosen.parts.items() if part != "size" or "re" not in chosen.parts]
+    beside_it = chosen.table.beside(axis, *used)
     return Traces(frequency, values, name, trace.is_ratio, beside_it, remarks)
 
 
@@ -122,6 +124,9 @@ def _first_axis(columns: list[Column]) -> Column:
 
 
 def _signal(table: Table, wanted: Any) -> list[Column]:
+    parts = [column for column in table.columns if is_alike(column.name, wanted) or str(column.number) == str(wanted)]
+    if [column.meaning.role for column in parts] == ["re", "im"]:  # one column of complex numbers
+        return parts
     with suppress(InputError):
         return [table.named(wanted)]
     names = wanted if isinstance(wanted, list) else [name.strip() for name in str(wanted).split(",")]
@@ -251,7 +256,7 @@ def _by_name(blocks: list[list[_Found]], parameters: list[str]) -> dict[str, _Fo
 
 
 def _brief(names: list[str], parameters: list[str]) -> Iterator[str]:
-    if len(parameters) == len(names) > 1 and not any(map(PARAMETER.search, names)):
+    if len(parameters) == len(names) > 1 and names == sorted(names) and not any(map(PARAMETER.search, names)):
         names = parameters
     implied = [next((s for s, words in _IMPLIED.items() if re.fullmatch(words, name)), name) for name in names]
     short = [name.split()[-1] if PARAMETER.search(name) else name for name in (implied if names[1:] else names)]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ..errors import InputError
 from ..remarks import Remark
 from ..text import decoded, naming, read_bytes
-from .numbers import is_number
+from .numbers import has_unit, is_number
 from .workbooks import read_workbook
 
 SIZE_LIMIT = 100_000_000
@@ -36,6 +36,7 @@ class Row(NamedTuple):
     line: int
     cells: list[str]
     mark: str = ""
+    is_spaced: bool = False  # then a cell may be one word of several
 
     @property
     def is_comment(self) -> bool:
@@ -77,7 +78,7 @@ def _marked(line: int, cells: list[str]) -> Row:
 def split_rows(text: str, path: Path, most: int = MOST_ROWS) -> list[Row]:
     check_rows(text.count("\n"), path)
     text = _WRAPPED.sub(_unwrapped, text) if '"' in text else text
-    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
+    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip() and line[:3] != "```"]
     if len(lines) > most:  # a spreadsheet may add any number of empty rows
         lines = [(number, line) for number, line in lines if line.strip(",;\t ")]
         check_rows(len(lines), path, most)
@@ -90,8 +91,9 @@ def split_rows(text: str, path: Path, most: int = MOST_ROWS) -> list[Row]:
     for number, line in lines:
         comment = _COMMENT.match(line.lstrip())
         if cells := _split(line.lstrip()[comment.end() :] if comment else line, separator):
+            mark = comment[0] if comment else ""
             is_quoted = not comment and len(cells) == 1 and line[0] == '"'
-            rows.append(_marked(number, cells) if is_quoted else Row(number, cells, comment[0] if comment else ""))
+            rows.append(_marked(number, cells) if is_quoted else Row(number, cells, mark, separator == " "))
     return _without_margin([row for row in rows if row.cells])
 
 
@@ -137,7 +139,7 @@ def _separator(lines: list[str]) -> str:
         last = (rows or [[]])[-1]
         if {",", ";"} & set(last) or (separator == " " and any(cell != cell.strip(",") for cell in last)):
             return False, False, 0
-        numeric = [cells for cells in rows if any(map(is_number, cells))]
+        numeric = [cells for cells in rows if any(map(is_number, cells)) or all(map(has_unit, cells))]
         widths = Counter(map(len, numeric))
         if separator == " ":  # spaces occur within cells too, so they must give one width and mostly numbers
             numeric = [c for c in numeric if len(c) == widths.most_common(1)[0][0] and not _joins_cells(c)]

@@ -27,6 +27,7 @@ class Column:
     heading: str = ""
     number: int = 0
     fault: str = ""
+    labels: tuple[str, ...] = ()  # for a setting in words, which the numbers index
 
     @classmethod
     def headed(cls, heading: str, numbers: Values, number: int = 0, fault: str = "") -> "Column":

@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice, pairwise
 from pathlib import Path
 
@@ -12,8 +13,8 @@ from ..errors import InputError
 from ..remarks import Remark
 from .cells import LEAVE_OUT, Row, lines_of
 from .columns import Column, Table
-from .headings import as_unit, is_unit_row, meaning_of, split_heading
-from .numbers import as_complex, decimal_mark, is_number, standard
+from .headings import as_unit, is_unit_row, meaning_of, setting_of, split_heading
+from .numbers import as_complex, decimal_mark, has_unit, is_number, standard
 from .shapes import Values
 
 MOST_COLUMNS = 10_000
@@ -23,6 +24,8 @@ _AXIS_UNIT = re.compile(r"([xy])[ _-]*(?:axis)?[ _-]*units?[\s:=]+(\S+)", re.IGN
 _STATED = re.compile(
     r"([^\W\d][^\d,;]{0,40}?)[\s=:]*(?<![\w.])([-+]?\d+(?:\.\d+)?(?:e[-+]?\d\d?)?)(?![\d:/.-]) ?([^\W\d]*°?C?)"
 )
+_OF_A_REPEAT = re.compile(r"|up|down|forward|backward|reverse|fwd|bwd|.*\d[:/.-]\d+[:/.-]?\d.*", re.IGNORECASE)
+_OF_NUMBERS = ("frequency", "field", "re", "im", "size", "phase")
 _LONGEST_PREAMBLE = 2000
 
 
@@ -50,11 +53,14 @@ def table_of(rows: list[Row], path: Path, decimal: str | None = None) -> Table:
         if left:
             told.append(Remark("note", "rows-left-out", f"{path.name} is read without {lines_of(left)}, {where}."))
     columns = list(_columns(body, headings, path, decimal))
-    return Table(columns, told, _settings([(0, row) for row in above] + between, len(body)) if between else [])
+    settings = _settings([(0, row) for row in above] + between, len(body)) if between else []
+    return Table([column for column in columns if not column.labels], told, [c for c in columns if c.labels] + settings)
 
 
 def _is_data(row: Row) -> bool:
     numbers = 0 if row.is_comment else sum(map(is_number, row.cells))
+    if not numbers and not row.is_comment and len(row.cells) > 1 and all(map(has_unit, row.cells)):
+        return True
     if not numbers or _MEANT_AS_NUMBER.fullmatch(row.cells[0]):
         return bool(numbers)
     # Sweeps that stand side by side may be headed by numbers.
@@ -130,7 +136,7 @@ def _headings(above: list[Row], width: int, widest: int) -> list[str]:
     if len(rows) > 1 and len(rows[-1]) <= len(rows[-2]) and width <= len(rows[-2]) <= widest and _has_units(*rows[-2:]):
         pairs = zip(rows[-2], [*map(as_unit, rows[-1]), *[""] * widest], strict=False)
         headings = [f"{split_heading(name)[0]} ({unit})" if unit else name for name, unit in pairs]
-    elif rows and width > 1 and (width <= len(rows[-1]) <= widest or _has_empty_columns(rows[-1], width)):
+    elif rows and width > 1 and (width <= len(rows[-1]) <= widest or _has_empty_columns(above[-1], width)):
         headings = list(rows[-1])
     else:  # further comments may follow the headings
         fitting = (cells for cells in rows[::-1] if len(cells) == width > 1 and not any(map(is_number, cells)))
@@ -145,9 +151,10 @@ def _has_units(names: list[str], units: list[str]) -> bool:
     return all(names[1:]) and is_unit_row(units) and not is_unit_row(names)
 
 
-def _has_empty_columns(cells: list[str], width: int) -> bool:
-    """LabVIEW heads a last column Comment, and leaves it empty."""
-    return len(cells) > width and all(re.match("comment|remark|note", cell.lower()) for cell in cells[width:])
+def _has_empty_columns(header: Row, width: int) -> bool:
+    """The last columns may be headed and left empty."""
+    cells = header.cells
+    return len(cells) > width and not header.is_spaced and any(map(_is_axis, cells)) and not any(map(is_number, cells))
 
 
 def _regrouped(words: list[str], width: int) -> list[str]:
@@ -158,6 +165,7 @@ def _regrouped(words: list[str], width: int) -> list[str]:
 
 
 def _columns(body: list[Row], headings: list[str], path: Path, decimal: str | None) -> Iterator[Column]:
+    """A column of words is dropped, unless they are few and so may name the sweeps."""
     mark = _mark(body, path, decimal)
     whole = _all_at_once(body, mark) if len(body[0].cells) == len(headings) else None
     for index, heading in enumerate(headings):
@@ -170,14 +178,39 @@ def _columns(body: list[Row], headings: list[str], path: Path, decimal: str | No
             values = np.array(pairs, dtype=complex)
             yield from complex_columns(heading, values, index + 1, _too_large(abs(values), body, path))
             continue
-        numbers = np.array([standard(cell, mark) or "nan" for cell in cells], dtype=float)
+        heading, bare = _without_unit(heading, cells)
+        own_mark = (
+            mark
+            if bare is cells
+            else _mark([Row(row.line, [cell]) for row, cell in zip(body, bare, strict=True)], path, decimal)
+        )
+        cells = bare
+        numbers = np.array([standard(cell, own_mark) or "nan" for cell in cells], dtype=float)
         gaps = np.flatnonzero(np.isnan(numbers))
         fault = _too_large(np.nan_to_num(numbers), body, path)
         if len(gaps):
-            fault = _no_number(cells[gaps[0]], body[gaps[0]].line, path, mark)
-        # A column with hardly a number holds remarks, or nothing.
-        if len(gaps) <= len(cells) / 2 or (any(map(is_number, cells)) and (meaning_of(heading).role or not heading)):
+            fault = _no_number(cells[gaps[0]], body[gaps[0]].line, path, own_mark)
+        role = meaning_of(heading).role
+        has_some = any(cells) if role in _OF_NUMBERS else (role or not heading) and any(map(is_number, cells))
+        if has_some or len(gaps) <= len(cells) / 2:
             yield Column.headed(heading, numbers, index + 1, fault)
+        elif 1 < len(labels := tuple(dict.fromkeys(cells))) <= len(cells) / 5 and not _names_repeats(labels):
+            codes = {label: float(code) for code, label in enumerate(labels)}
+            yield replace(Column.headed(heading, np.array([codes[cell] for cell in cells]), index + 1), labels=labels)
+
+
+def _without_unit(heading: str, cells: list[str]) -> tuple[str, list[str]]:
+    """A unit that every cell ends in belongs to the heading."""
+    unit = re.sub(r"^.*[\d.] ?", "", cells[0])
+    known, own = meaning_of(f"({unit})").unit, meaning_of(heading).unit
+    if not known or own not in ("", known) or not all(cell.endswith(unit) for cell in cells):
+        return heading, cells
+    return heading if own else f"{heading} ({unit})".strip(), [cell.removesuffix(unit).strip() for cell in cells]
+
+
+def _names_repeats(labels: tuple[str, ...]) -> bool:
+    """Whether they are no more than directions, times or the numbers of runs."""
+    return all(_OF_A_REPEAT.fullmatch(label) or "repeat" in setting_of(label) for label in labels)
 
 
 def complex_columns(heading: str, values: np.ndarray, number: int = 0, fault: str = "") -> list[Column]:

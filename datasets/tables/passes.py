@@ -4,7 +4,8 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -40,7 +41,7 @@ class Pass:
 
 def split_sweeps(axis: Values, others: Iterable[Column]) -> list[Pass]:
     """The sweeps in the file's order. `others` are the columns that may hold their settings."""
-    others = [column for column in others if not column.fault and column.meaning.role not in ("index", "time", "fit")]
+    others = [_filled(column) for column in others if column.meaning.role not in ("index", "time", "fit")]
     pieces = legs(axis, [column.numbers for column in others if _is_stepped(column)])
     groups = defaultdict(list)
     for piece, conditions in zip(pieces, _conditions(pieces, others), strict=True):
@@ -51,6 +52,15 @@ def split_sweeps(axis: Values, others: Iterable[Column]) -> list[Pass]:
         for rows, is_partial in _repeats(axis, group)
     ]
     return sorted(passes, key=lambda found: found.rows[0])
+
+
+def _filled(column: Column) -> Column:
+    """A setting may be written only now and then. It holds until the next."""
+    if not column.fault:
+        return column
+    known = np.flatnonzero(abs(column.numbers) < 1e100)
+    last = np.maximum(np.searchsorted(known, np.arange(len(column.numbers)), "right") - 1, 0)
+    return replace(column, numbers=column.numbers[known[last]] if len(known) else np.zeros(len(last)), fault="")
 
 
 def legs(axis: Values, stepped: Iterable[Values] = ()) -> list[Rows]:
@@ -104,7 +114,7 @@ def _conditions(pieces: list[Rows], others: list[Column]) -> list[dict[str, str]
     for column in others if len(pieces) > 1 else ():
         role, unit = column.meaning.role, column.meaning.unit or column.unit
         within = max(np.ptp(column.numbers[rows]) for rows in pieces)
-        if within and role not in _WANDER:
+        if within and (role not in _WANDER or column.labels):
             continue
         values = np.array([np.median(column.numbers[rows]) for rows in pieces])
         size = {"°C": 293.0, "degC": 293.0, "dBm": 5.0}.get(unit, abs(values).max())
@@ -118,7 +128,8 @@ def _conditions(pieces: list[Rows], others: list[Column]) -> list[dict[str, str]
         for found, value in zip(conditions, values.tolist(), strict=True):
             setting = next((known for known in settings if abs(known - value) <= slack), value)
             settings += [value] * (setting is value)
-            found[name] = f"{setting:.{6 if slack else 12}g} {unit}".strip()
+            text = f"{setting:.{6 if slack else 12}g} {unit}"
+            found[name] = (column.labels[int(value)] if column.labels else text).strip()
     return conditions
 
 
@@ -165,6 +176,8 @@ def _is_named(found: Pass, number: int, select: Any) -> bool:
         )
     if (match := re.fullmatch(r"(sweep *)?(\d{1,9})", str(select).strip().lower())) and (match[1] or not conditions):
         return int(match[2]) == number
+    if conditions and is_alike(select, ", ".join(conditions.values())):
+        return True
     parts = re.split(r", +", str(select))
     if len(parts) == len(conditions) and all(map(_is_at, conditions.values(), parts)):
         return True
@@ -174,12 +187,10 @@ def _is_named(found: Pass, number: int, select: Any) -> bool:
 
 def _is_at(condition: str, typed: object) -> bool:
     value, _, unit = condition.partition(" ")
-    for wanted in (unit, ""):
-        try:
-            return typed == condition or math.isclose(read(typed, wanted).value, float(value), rel_tol=1e-11)
-        except InputError:
-            continue
-    return typed == condition
+    for wanted in (unit, "") if not is_alike(typed, condition) else ():
+        with suppress(ValueError):
+            return math.isclose(read(typed, wanted).value, float(value), rel_tol=1e-11)
+    return is_alike(typed, condition)
 
 
 def about_sweeps(passes: list[Pass], chosen: list[Pass], file: str) -> list[Remark]:

@@ -105,7 +105,7 @@ def headings_of(
     for cell, unit in zip(cells, units, strict=False):
         heading = _heading(cell, keys)
         is_numbering = heading.key not in (keys or ()) and meaning_of(cell).role == "index" and (keys or cell == "#")
-        if not cell or is_numbering or ignored & {_as_key(cell), heading.key}:
+        if not cell or is_numbering or heading is _UNUSED or ignored & {_as_key(cell), heading.key}:
             headings.append(_UNUSED if cell else None)
             continue
         if keys is not None and heading.key not in keys:
@@ -131,6 +131,8 @@ def _heading(cell: str, keys: Collection[str] | None) -> Heading:
     name, unit = split_heading(cell)
     if _as_key(name) in (keys or ()):
         return Heading(_as_key(name), unit, False)
+    if re.fullmatch("(?:comment|remark|note)s?", cell.lower()):
+        return Heading("note", "", False) if keys is None or "note" in keys else _UNUSED
     if (match := _UNCERTAINTY.fullmatch(cell[:200])) and match[2]:
         inner = _heading(match[2], keys)
         return Heading(inner.key, split_heading("u" + match[3])[1] or inner.unit, True)

@@ -104,6 +104,12 @@ EXPORTS = {
     "tabs round commas": (csv("f (Hz)\t,\tdB", F, DB, separator="\t,\t"), MAG),
     "complex cells": (csv("f (Hz),S21", F, np.array([f"{s.real:.12g}{s.imag:+.12g}i" for s in S])), S),
     "segments out of order": (csv("f (Hz),dB", np.roll(F, 8), np.roll(DB, 8)), MAG),
+    "an empty last column": (csv("f (Hz),Insertion loss (dB),Phase (deg)", F, -DB, ""), MAG),
+    "units in the cells": (
+        "Frequency;Loss\n" + "".join(f"{f / 1e6:.1f} MHz;{-db:.11f} dB\n" for f, db in zip(F, DB, strict=True)),
+        MAG,
+    ),
+    "pasted": ("```csv\n" + csv("f (Hz),dB", F, DB).replace("-", "–").replace("9", "９") + "```\n", MAG),
     "no order": (csv("f (Hz),dB", F[np.argsort(WANDER)], DB[np.argsort(WANDER)]), MAG),
     "an unfinished repeat": (csv("f (Hz),dB", F, DB) + csv("", F[:9], DB[:9] - 1), MAG),
     "npz": (saved(np.savez, f_GHz=F / 1e9, s21_db=DB, s21_deg=DEG, power=-10, notes=np.array([{}])), S),
@@ -162,6 +168,11 @@ def test_a_standing_wave_ratio_is_a_reflection(tmp_path):
 def test_any_heading_can_be_named_as_it_is_written(tmp_path, keys, values):
     content = csv("who;Cold, run B [dB];ν;Warm (dB);u/v;w", "me", DB - 20, F, DB, *RI, separator=";")
     assert_is(*read(tmp_path, content, frequency_column="ν", **keys), values)
+
+
+def test_an_array_of_complex_numbers_can_be_named(tmp_path):
+    for key in ("parameter", "signal_column"):
+        assert_is(*read(tmp_path, saved(np.savez, f=F, raw=2 * S, Corrected_data=S), **{key: "Corrected_data"}), S)
 
 
 def followed(message):
@@ -250,6 +261,8 @@ REPEATS = {
         BOTH.imag.ravel(),
     ),
     "side by side": csv("f (Hz),Re run 1,Im run 1,Re run 2,Im run 2", F, *RI, S.real / 2, S.imag / 2),
+    "with a direction": csv("Way,Day," + HEAD, "up", "2024-05-01", F, *RI)
+    + csv("", "down", "2024-05-02", F, S.real / 2, S.imag / 2),
     "touchstone": csv("# Hz S RI", F, *RI, separator=" ") + csv("# Hz S RI", F, S.real / 2, S.imag / 2, separator=" "),
 }
 
@@ -271,6 +284,10 @@ POWERS = {
     "under comments": csv("# 9:30, power = -10 dBm\n" + HEAD, F, *RI)
     + csv("# 9:45, power = -20 dBm", F, S.real / 2, S.imag / 2),
     "side by side": csv("f (Hz),Re -10dBm,Im -10dBm,Re -20dBm,Im -20dBm", F, *RI, S.real / 2, S.imag / 2),
+    "stated once": csv(HEAD + ",P (dBm)", F, *RI, np.where(N == 1, "-10", ""))
+    + csv("", F, S.real / 2, S.imag / 2, np.where(N == 1, "-20", "")),
+    "read back": csv(HEAD + ",P (dBm)", F, *RI, WANDER - np.median(WANDER) - 10)
+    + csv("", F, S.real / 2, S.imag / 2, WANDER - np.median(WANDER) - 20),
     "a matrix": saved(savemat, {"f": F, "power_dBm": [-10, -20], "S21": BOTH.T}),
     "matrices": saved(np.savez, f=np.array([F, F]), p_dBm=[-10, -20], I=BOTH.real, Q=BOTH.imag),
     "groups": saved(hdf5, {"-10dBm/f": F, "-10dBm/S21": S, "-20dBm/f": F, "-20dBm/S21": S / 2}),
@@ -289,6 +306,14 @@ def test_sweeps_at_several_powers_are_listed_and_chosen(tmp_path, name):
     assert len(read(tmp_path, POWERS[name], select="all")) == 2
     with pytest.raises(InputError, match="'-30 dBm' does not name one"):
         read(tmp_path, POWERS[name], select="-30 dBm")
+
+
+def test_sweeps_that_are_named_in_words_are_no_repeats(tmp_path):
+    content = csv("Sample," + HEAD, "PTFE 2 mm", F, *RI) + csv("", "empty", F, S.real / 2, S.imag / 2)
+    with pytest.raises(InputError, match="2 values of sample") as refusal:
+        read(tmp_path, content)
+    assert_is(*read(tmp_path, content, **followed(str(refusal.value))), S)
+    assert_is(*read(tmp_path, content, select="Empty"), S / 2)
 
 
 def test_two_settings_and_a_temperature_that_was_read_back(tmp_path):

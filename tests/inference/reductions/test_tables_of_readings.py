@@ -1,7 +1,7 @@
 import openpyxl
 import pytest
 
-from cavitybayes.datasets import InputError, Measurement, data_files, load, template
+from cavitybayes.datasets import InputError, Measurement, data_files, load, loads, template
 from cavitybayes.datasets.quantity import parse_quantity
 from cavitybayes.inference import Key, infer
 from cavitybayes.inference.reductions.tables import expand_tables
@@ -41,6 +41,9 @@ def in_si(readings):
     [
         CLEAN,
         CLEAN.upper(),
+        f"```\n{CLEAN}```\n",
+        CLEAN.replace("q_unloaded", "q_unloaded,Remarks"),
+        "," + CLEAN.replace("\npos", "\n0,pos").replace("\nneg", "\n1,neg"),
         CLEAN.replace("shift (kHz)", '"shift\n(kHz)"'),
         CLEAN.replace(",", "  "),
         "Run 2;;\n\n" + CLEAN.replace(",", ";").replace("1233.5", "1.233,5").replace("607.7", "607,7") + ";;\n",
@@ -147,3 +150,17 @@ def test_a_guess_at_a_measurement_files_letters_is_a_finding(tmp_path):
         (tmp_path / "a.toml").write_bytes(text.encode(encoding, "replace"))
         findings = infer(load(tmp_path / "a.toml"), draws=200).findings
         assert ("guessed-code-page" in [finding.code for finding in findings]) == told
+
+
+@pytest.mark.parametrize("typed", [r'"data\run.csv"', r"'data\run.csv'", r'"data\1.csv"'])
+def test_a_backslash_in_a_path_gets_a_hint_that_works(tmp_path, typed):
+    (tmp_path / "data").mkdir()
+    (tmp_path / typed[1:-1].replace("\\", "/")).write_text(CLEAN)
+
+    def readings(path):
+        text = f'format = 1\nmethod = "any"\n[[readings]]\nfile = {path}'
+        return expand_tables(loads(text, tmp_path / "a.toml"), KEYS).readings
+
+    with pytest.raises(InputError, match=r"path with / for \\"):
+        readings(typed)
+    assert len(readings(typed.replace("\\", "/"))) == 2
