@@ -39,7 +39,7 @@ def as_written(sweep: Any) -> Any:
         table |= {"frequency": network.f, "s": traces[name], "parameter": name, "frequency_unit": "Hz"}
         if others := {other: trace for other, trace in traces.items() if other != name and is_measured(trace)}:
             table["others"] = {other: {"real": trace.real, "imag": trace.imag} for other, trace in others.items()}
-    if hasattr(frequency := table.get("frequency"), "m_as"):  # a Pint quantity
+    if hasattr(frequency := table.get("frequency", ()), "m_as"):  # a Pint quantity
         factor, unit = symbol_of(frequency)
         table |= {"frequency": frequency.magnitude * factor * conversion(unit, "Hz")[0], "frequency_unit": "Hz"}
     for key in table.keys() & {"s", "real", "imag", "magnitude", "db"}:

@@ -138,7 +138,8 @@ def _table(arrays: Arrays) -> Table:
     if not axes:
         held = ", ".join(list(arrays)[:12]) or "no arrays of numbers"
         raise InputError(f"no array is an axis. Call one f, freq or frequency, or else field. The file holds: {held}")
-    columns, settings = [], []
+    columns: list[Column] = []
+    settings: list[Column] = []
     for axis in axes:
         along = {axis: arrays[axis]}
         for name, array in arrays.items():

@@ -70,13 +70,13 @@ class Table:
 
     def named(self, wanted: object) -> Column:
         """The column with this heading as written, or this name, or this number in the file."""
-        for matches in (
-            lambda column: column.heading == wanted,
-            lambda column: isinstance(wanted, str) and is_alike(column.heading, wanted),
-            lambda column: isinstance(wanted, str) and is_alike(column.name, wanted),
-            lambda column: str(column.number) == str(wanted),
+        text = wanted if isinstance(wanted, str) else ""
+        for found in (
+            [column for column in self.columns if column.heading and column.heading == wanted],
+            [column for column in self.columns if column.heading and is_alike(column.heading, text)],
+            [column for column in self.columns if column.name and is_alike(column.name, text)],
+            [column for column in self.columns if str(column.number) == str(wanted)],
         ):
-            found = [column for column in self.columns if wanted != "" and matches(column)]  # type: ignore[no-untyped-call]
             if len(found) == 1:
                 return found[0]
             if found:
@@ -105,7 +105,7 @@ class Table:
             return self
         counts = [length.pop() for length in lengths]
         check_values(sum(counts))
-        name, stated = forms.pop()[0], [text.partition(" ") for _, text in sweeps]
+        name, stated = next(iter(sweeps))[0], [text.partition(" ") for _, text in sweeps]
         unit = stated[0][2]
         held = [Column(name, own, np.array(float(value))).to(unit) for value, _, own in stated]
         columns = [
