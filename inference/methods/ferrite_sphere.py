@@ -146,7 +146,8 @@ def _filling(readings: Readings) -> Tensor:
     if any(reading.has("filling_factor") for reading in readings):
         return readings.input("filling_factor")
     sizes, orders = ("width", "height", "length"), np.array([r.integer("half_waves") for r in readings], dtype=float)
-    stated = cavity_perturbation.te10n(*map(readings.nominal, sizes), orders)
+    width, height, length = map(readings.nominal, sizes)
+    stated = cavity_perturbation.te10n(width, height, length, orders)
     for reading, wavenumber in zip(readings, stated.wavenumber, strict=True):
         frequency = _stated_frequency(reading)
         if abs((ratio := wavenumber / guides.wavenumber(frequency)) - 1) > _MODE_TOLERANCE:
@@ -154,7 +155,8 @@ def _filling(readings: Readings) -> Tensor:
             raise reading.error("half_waves", f"{problem} Check it, the sizes and the frequency.")
         if reading.nominal("sphere_radius") >= reading.nominal("height") / 2:
             raise reading.error("sphere_radius", "the sphere does not fit in the cavity. Check its size.")
-    cavity = cavity_perturbation.te10n(*map(readings.input, sizes), orders)
+    width, height, length = map(readings.input, sizes)
+    cavity = cavity_perturbation.te10n(width, height, length, orders)
     return cavity.magnetic.peak * 4 * pi / 3 * readings.input("sphere_radius") ** 3 / cavity.volume
 
 

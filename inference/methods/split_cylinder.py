@@ -161,7 +161,7 @@ def _check_validity(scope: Scope, mode: physics.Resonance, overhang: float) -> N
     scope.warn_if(
         pt.exp(-mode.decay * overhang) > _FIELD_AT_RIM,
         "The field in the gap reaches the flange's edge, where the model closes it and the fixture radiates.",
-        "field-at-edge",
+        "field-at-rim",
         "Use a thinner sheet or a lower mode.",
     )
     scope.require(mode.purity - 0.5)

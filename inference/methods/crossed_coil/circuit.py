@@ -19,6 +19,7 @@ _STAGE_KEYS = {
     "filling_factor": Key("the share of the coils' magnetic energy in the sample's volume", label="filling factor"),
     "coil_q": Key("the Q of either coil without the ferrite", label="coils' Q"),
 }
+_MANY = 25  # readings, whose mean is five times as good as each
 _BIAS_RATIO = Key("this stage's bias over the stated field", sign="any", label="bias ratio")
 CIRCUIT_KEYS = {
     **_STAGE_KEYS,
@@ -39,6 +40,9 @@ def state_assumptions(scope: Scope) -> None:
     shared = all(section.has("coil_q") for section in scope.readings or [scope])
     if not shared and not all(section.has("coil_q") for section in scope.tables("stages") or [scope]):
         scope.assume("The coils are lossless.", "lossless-coils", "Give `coil_q`.")
+    if len(scope.readings) >= _MANY and not (scope.measurement.errors or scope.measurement.correlations):
+        remedy = "State the analyser's calibration in `[[errors]]`, since that does not average away."
+        scope.assume("The many readings share no error.", "independent-errors", remedy)
 
 
 def stages_of(scope: Scope, shared: Readings | Section) -> list[physics.Stage]:
@@ -76,9 +80,10 @@ def _stage(own: Section | None, shared: Readings | Section) -> physics.Stage:
     for section in sections("filling_factor"):
         if section.nominal("filling_factor") > 1:
             raise section.error("filling_factor", "it is a share of the energy, so at most 1. Check it.")
-    values = [holder(key).input(key) for key in _STAGE_KEYS if key != "coil_q"]
+    values = {key: holder(key).input(key) for key in _STAGE_KEYS if key != "coil_q"}
     lossy = any(section.has("coil_q") for section in sections("coil_q"))
-    return physics.Stage(*[*values, 1 / holder("coil_q").input("coil_q") if lossy else 0.0])
+    loss = 1 / holder("coil_q").input("coil_q") if lossy else 0.0
+    return physics.Stage(filling=values.pop("filling_factor"), coil_loss=loss, **values)
 
 
 def biased_stages(

@@ -103,6 +103,11 @@ def test_each_reading_may_have_its_own_mode():
     assert_refused(measurement.replace(readings=measurement.readings[1:]), "each mode needs its own empty reading")
 
 
+def test_a_series_over_the_modes():
+    found = infer(two_modes().replace(series={"by": "half_waves"}), draws=400).quantities["eps_real"]
+    assert found.median == pytest.approx([3.0, 3.0], abs=0.005)
+
+
 def test_the_models_own_errors_are_not_assumed_uncertainties():
     result = quickly(load("tm010-rod-perturbation"))
     row = result.budget["eps_real"][0]

@@ -140,6 +140,12 @@ def test_what_the_file_leaves_out_is_assumed():
     assert assumed(quick(lossless)) == {"ideal-circuit", "lossless-coils", "extrapolated-band", "no-anisotropy"}
 
 
+def test_many_readings_are_assumed_to_share_no_error():
+    many = TEMPLATE.replace(readings=TEMPLATE.readings * 7)
+    errors = [{"name": "analyser", "applies_to": ["forward_loss", "reverse_loss"], "u": "0.05 dB"}]
+    assert "independent-errors" in assumed(quick(many)) - assumed(quick(many.replace(errors=errors)))
+
+
 def test_reversing_the_bias_swaps_the_simulated_readings():
     reverse = TEMPLATE.replace(readings=[{**r, "field": f"-{r['field']}"} for r in TEMPLATE.readings])
     for stated, made in zip(TEMPLATE.readings, simulate(reverse, noise=False).readings, strict=True):
