@@ -14,9 +14,13 @@ _SUFFIXES = {".tex": "latex", ".md": "markdown", ".csv": "csv", ".xlsx": "xlsx",
 
 Sources = Annotated[
     list[str],
-    typer.Argument(help="Saved results, measurement files or bundled names.", metavar="SOURCE...", show_default=False),
+    typer.Argument(
+        help="Saved results, a batch's folder, measurement files or bundled names.",
+        metavar="SOURCE...",
+        show_default=False,
+    ),
 ]
-Quantities = Annotated[list[str] | None, typer.Option(help="A result to show, such as eps_real. Repeatable.")]
+Quantities = Annotated[list[str] | None, typer.Option(help="A result to show, such as eps_real or Dk. Repeatable.")]
 OptionalProb = Annotated[float | None, typer.Option(help="The probability of each interval: 0.95, or as saved.")]
 Interval = Annotated[str | None, typer.Option(help="equal-tailed or shortest: the former, or as saved.")]
 
@@ -25,17 +29,36 @@ def given(**options: Any) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 
 
+def unfolded(sources: Sequence[str]) -> list[str]:
+    """The sources, with a batch's results in place of its folder."""
+    from ..inference.workflows.comparison.sources import within
+
+    return [str(each) for source in sources for each in within(source)]
+
+
 def results_of(sources: Sequence[str], **options: Any) -> list[Any]:
     """Each source's result. A saved one is not sampled again, so it must already have the interval asked for."""
-    from ..inference.job.storage import result_of
+    from ..inference.workflows.entry import result_of
 
     results = []
-    for source in sources:
+    for source in unfolded(sources):
         results.append(result := result_of(source, **options))
         for name in ("prob", "interval"):
             if options.get(name, saved := getattr(result, name)) != saved:
                 raise InputError(f"{source}: it was saved with --{name} {saved}. Drop --{name}, or infer it again.")
     return results
+
+
+def comparisons_of(sources: Sequence[str], names: Sequence[str], progress: Any, **options: Any) -> list[Any]:
+    """A comparison of each quantity, or of the first that all give. Each source is inferred once."""
+    from ..inference.workflows.comparison import compare, compare_curves
+    from ..inference.workflows.comparison.curves import is_curve
+    from ..inference.workflows.comparison.side_by_side import inferred
+    from ..inference.workflows.comparison.sources import open_sources
+
+    opened = inferred(open_sources(sources), progress, **options)
+    found = [(compare_curves if is_curve(opened, name) else compare)(opened, name, **options) for name in names]
+    return found or [compare(opened, **options)]
 
 
 def has_values(sources: Sequence[str]) -> bool:
@@ -63,15 +86,24 @@ def deliver(made: Any, format: str, output: Path | None) -> None:
         sys.stdout.write(made)
 
 
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be made a folder ({error.strerror}). Choose another path.") from None
+
+
 def conclude(subjects: Sequence[Any]) -> None:
     """Pass on the warnings, which a file would hide, and fail if anything is not to be trusted."""
     from ..inference import NoTrustworthyResult
+    from ..reports.answer import of_levels
     from ..reports.text import paragraph, printable
 
     def place(subject: Any) -> str:
-        return f"{subject.measurement.name}: " if hasattr(subject, "measurement") else ""
+        return f"{subject.measurement.name}: " if getattr(subject, "measurement", None) else ""
 
-    for line in dict.fromkeys(place(subject) + warning for subject in subjects for warning in subject.warnings):
+    told = [place(subject) + str(finding) for subject in subjects for finding in of_levels(subject.findings, "warning")]
+    for line in dict.fromkeys(told):
         print(printable(paragraph(f"Warning: {line}")), file=sys.stderr)
     for subject in subjects:
         if not getattr(subject, "ok", True):

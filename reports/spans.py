@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Literal
 
-Kind = Literal["prose", "upright", "italic", "sub", "sup"]
+Kind = Literal["prose", "lead", "code", "upright", "italic", "sub", "sup"]
 _MARKUP = re.compile(r"\*(?P<italic>[^*]+)\*|_\{(?P<sub>[^}]+)\}|\^\{(?P<sup>[^}]+)\}|(?P<upright>[^*_^]+)")
 _UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _SUPERSCRIPTS = str.maketrans("0123456789-−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻")
@@ -30,10 +30,14 @@ MATH = {
 
 @dataclass(frozen=True)
 class Span:
-    """Characters of one kind. Every kind but prose is mathematics."""
+    """Characters of one kind. A lead is a note's first word, and code is something to type."""
 
     text: str
     kind: Kind = "prose"
+
+    @property
+    def is_math(self) -> bool:
+        return self.kind not in ("prose", "lead", "code")
 
 
 Text = tuple[Span, ...]
@@ -69,12 +73,12 @@ def superscript(digits: str) -> str:
 
 
 def plain(content: Text) -> str:
-    return "".join(superscript(span.text) if span.kind == "sup" else span.text for span in content)
+    return "".join({"sup": superscript(s.text), "code": f"`{s.text}`"}.get(s.kind, s.text) for s in content)
 
 
 def runs(content: Text) -> list[tuple[bool, Text]]:
     """The stretches of the text, each with whether it is mathematics."""
-    return [(is_math, tuple(spans)) for is_math, spans in groupby(content, lambda span: span.kind != "prose")]
+    return [(is_math, tuple(spans)) for is_math, spans in groupby(content, lambda span: span.is_math)]
 
 
 def tex_math(symbol: Text) -> str:

@@ -7,9 +7,19 @@ from ...datasets import InputError, load
 from ...datasets.errors import suggest
 from ...datasets.writing import check_writable, write_atomically
 from ..output import Draws, Seed, progress_bar
-from ..publishing import Interval, OptionalProb, Quantities, Sources, conclude, given, has_values, results_of
+from ..publishing import (
+    Interval,
+    OptionalProb,
+    Quantities,
+    Sources,
+    conclude,
+    given,
+    has_values,
+    make_folder,
+    results_of,
+)
 
-_KIND = "posterior, joint, predictive, sweep, circle, susceptibility, curve, budget, forest or plan. Default: all."
+_KIND = "posterior, joint, predictive, sweep, circle, susceptibility, curve, series, budget, forest or plan."
 
 
 def command(
@@ -21,6 +31,7 @@ def command(
     kind: Annotated[str | None, typer.Option(help=_KIND)] = None,
     quantity: Quantities = None,
     format: Annotated[str | None, typer.Option(help="For a folder: pdf (the default), svg or png.")] = None,
+    columns: Annotated[int, typer.Option(help="The width, in a journal's columns: 1 (3.5 in) or 2 (7.16 in).")] = 1,
     seed: Seed = 0,
     draws: Draws = 4000,
     prob: OptionalProb = None,
@@ -29,10 +40,12 @@ def command(
     """Draw figures for print: those of one source, or the forest plot of several."""
     with progress_bar() as progress:
         from ...reports.figures.catalogue import KINDS
-        from ...reports.figures.style import check_format, render
+        from ...reports.figures.style import WIDTHS, check_format, render
 
         if kind not in (None, *KINDS):
             raise InputError(f"kind: '{kind}' is not a kind of figure. {suggest(kind, KINDS)}")
+        if columns not in WIDTHS:
+            raise InputError("--columns: a figure is as wide as 1 or 2 of a journal's columns. Choose one of those.")
         is_file = bool(output.suffix) and not output.is_dir()
         ending = check_format(output.suffix[1:].lower(), str(output)) if is_file else check_format(format or "pdf")
         if format not in (None, ending):
@@ -46,9 +59,11 @@ def command(
             raise InputError(
                 f"{output}: there are several figures ({names}). Name a folder, or choose with --kind and --quantity."
             )
-        files = {output if is_file else output / f"{d.name}.{ending}": render(d.figure(), ending) for d in drawings}
+        files = {
+            output if is_file else output / f"{d.name}.{ending}": render(d.figure(columns), ending) for d in drawings
+        }
     if not is_file:
-        _make_folder(output)
+        make_folder(output)
     check_writable(*files)
     for path, content in files.items():
         write_atomically(path, content)
@@ -57,17 +72,18 @@ def command(
 
 
 def _drawings(sources: list[str], kind: str | None, names: list[str], options: dict[str, Any]) -> tuple[Any, list[Any]]:
+    from ...datasets.symbols import result_name
     from ...reports.figures import catalogue
 
-    if kind == "forest" or (kind is None and (len(sources) > 1 or has_values(sources))):
+    if kind == "forest" or (kind is None and (len(sources) > 1 or has_values(sources) or Path(sources[0]).is_dir())):
         from ...inference.workflows.comparison import compare
 
         if len(names) > 1 or "interval" in options:
             raise InputError("A forest plot shows one quantity, with equal-tailed intervals. Drop the other options.")
         comparison = compare(sources, *names, **options)
-        return comparison, [catalogue.forest_drawing(comparison)]
-    if len(sources) > 1 or (kind == "plan" and len(names) > 1):
-        raise InputError(f"--kind {kind} takes one source{' and one quantity' * (kind == 'plan')}. Drop the others.")
+        return comparison, [catalogue.forest_drawing(comparison, *names)]
+    if len(sources) > 1 or Path(sources[0]).is_dir() or (kind == "plan" and len(names) > 1):
+        raise InputError(f"--kind {kind} takes one source{' and one quantity' * (kind == 'plan')}. Name one file.")
     subject: Any
     if kind == "plan":
         from ...inference.job.storage import is_saved, load_result
@@ -78,19 +94,13 @@ def _drawings(sources: list[str], kind: str | None, names: list[str], options: d
         drawings = list(catalogue.plan_drawings(subject))
     else:
         subject = results_of(sources, **options)[0]
-        drawings = [drawing for drawing in catalogue.result_drawings(subject, names) if kind in (None, drawing.kind)]
+        drawings = list(catalogue.result_drawings(subject, names, kind))
     if names and kind != "plan":
         subjects = [drawing.subject for drawing in drawings if drawing.subject]
-        drawings = [drawing for drawing in drawings if drawing.subject in names]
-        if subjects and (unknown := set(names) - set(subjects)):
+        wanted = {name if name in subjects else result_name(name) for name in names}
+        drawings = [drawing for drawing in drawings if drawing.subject in wanted or drawing.kind == "series"]
+        if subjects and not subject.series and (unknown := wanted - set(subjects)):
             raise InputError(f"quantity: no such figure shows '{min(unknown)}'. {suggest(min(unknown), subjects)}")
     if not drawings:
         raise InputError(f"{sources[0]}: it has no such figure. Leave out --kind and --quantity to get those it has.")
     return subject, drawings
-
-
-def _make_folder(path: Path) -> None:
-    try:
-        path.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be made a folder ({error.strerror}). Choose another path.") from None

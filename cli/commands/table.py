@@ -11,6 +11,7 @@ from ..publishing import (
     OptionalProb,
     Quantities,
     Sources,
+    comparisons_of,
     conclude,
     deliver,
     given,
@@ -31,12 +32,12 @@ def command(
     content: Annotated[
         list[str] | None, typer.Option(help="results (the default), budget, correlations or comparison. Repeatable.")
     ] = None,
-    form: Annotated[str, typer.Option(help="concise, as in 2.049(10), plus-minus or asymmetric.")] = "concise",
+    form: Annotated[str, typer.Option(help="plus-minus, concise as in 2.049(10), or asymmetric.")] = "plus-minus",
     quantity: Quantities = None,
     unit: Annotated[list[str] | None, typer.Option(help="A result's unit, as in linewidth=mT. Repeatable.")] = None,
     signed: Annotated[bool, typer.Option("--signed", help="Give losses with their sign, not as upper limits.")] = False,
     wide: Annotated[bool, typer.Option("--wide", help="Give each sample one row.")] = False,
-    caption: Annotated[str | None, typer.Option(help="Text to put before the caption.")] = None,
+    caption: Annotated[str | None, typer.Option(help="Your own caption.")] = None,
     standalone: Annotated[bool, typer.Option("--standalone", help="Make LaTeX a whole document.")] = False,
     seed: Seed = 0,
     draws: Draws = 4000,
@@ -48,7 +49,6 @@ def command(
     units = dict(map(_unit, unit or []))
     check_writable(output)
     with progress_bar() as progress:
-        from ...inference.workflows.comparison import compare
         from ...reports.tables import check_choices, table
 
         contents = content or ["comparison" if has_values(sources) else "results"]
@@ -60,8 +60,8 @@ def command(
         elif len(contents) > 1 or interval or signed:
             raise InputError("--content comparison takes no other content, and neither --interval nor --signed.")
         else:
-            subjects = [compare(sources, name, **options) for name in quantity or ()] or [compare(sources, **options)]
-            contents, quantity = ["results"], None
+            subjects = comparisons_of(sources, quantity or [], **options)
+            contents, quantity = ["results"], [name.partition("[")[0] for name in quantity or []]
     choices: dict[str, Any] = {"form": form, "signed": signed, "wide": wide, "standalone": standalone}
     made = table(subjects, format, content=contents, quantities=quantity or (), units=units, caption=caption, **choices)
     deliver(made, format, output)

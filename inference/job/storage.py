@@ -15,11 +15,10 @@ from typing import Any, get_type_hints
 import numpy as np
 from pydantic import TypeAdapter
 
-from ...datasets import InputError, Measurement, data_files, load
+from ...datasets import InputError, Measurement, data_files
 from ...datasets.writing import AnyPath, check_writable, note_input, write_atomically
 from .locations import is_within, last_part, with_folders, without_folders
 from .result import Result
-from .run import infer
 
 FORMAT = 1
 _FORMAT_KEY = "cavitybayes_format"
@@ -117,18 +116,6 @@ def is_saved(source: AnyPath) -> bool:
     from .netcdf import is_netcdf
 
     return Path(source).suffix.lower() == ".nc" or is_netcdf(Path(source))
-
-
-def result_of(source: AnyPath | Measurement | Result, **options: Any) -> Result:
-    """A saved result as it is, or else the inference from a measurement, its file or its bundled name.
-
-    `options` are those of `infer`. They do not change a saved result, which keeps its own `prob`.
-    """
-    if isinstance(source, Result):
-        return source
-    if isinstance(source, Measurement):
-        return infer(source, **options)
-    return load_result(source) if is_saved(source) else infer(load(source), **options)
 
 
 def provenance(result: Result) -> Provenance:

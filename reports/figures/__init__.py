@@ -6,6 +6,7 @@ from .data import predictive
 from .planning import planning_curve
 from .posteriors import joint_losses, posterior
 from .ranks import rank_histogram
+from .series_rows import series
 from .style import save_figure
 from .sweeps import resonance_circle, resonance_curve
 
@@ -21,5 +22,6 @@ __all__ = [
     "resonance_circle",
     "resonance_curve",
     "save_figure",
+    "series",
     "susceptibility",
 ]

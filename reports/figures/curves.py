@@ -8,10 +8,11 @@ from matplotlib.axes import Axes
 from ...datasets.errors import InputError
 from ...inference.job.result import Result
 from ..axes import axis_of, can_join, commonest_condition, dim_of, groups_of
-from ..spans import Text, percent, text
+from ..spans import Text, percent, text, with_unit
 from ..symbols import typeset
-from .data import PAIR_SIZE, axis_label
-from .style import BLUE, GREY, VERMILION, check_name, finish, in_unit, label, new_axes, quantity_label
+from ..wording import known_as
+from .data import axis_label
+from .style import BLUE, GREY, VERMILION, check_name, finish, in_unit, label, new_axes, symbol_of
 
 _FEWEST_ALIKE, _MOST_MARKED = 4, 30
 _MARKS = (("o", None), ("o", "white"), ("^", None), ("^", "white"))  # for each curve, its marker and fill
@@ -23,7 +24,7 @@ def susceptibility(result: Result, ax: Axes | None = None, *, stem: str | None =
     if not stems:
         raise InputError("this result has no susceptibility that varies with the field.")
     stem = check_name(stem or stems[0], stems, "known along the field")
-    ax = new_axes(ax, 3.2, PAIR_SIZE[0])
+    ax = new_axes(ax, 3.2)
     real, imag = typeset(f"{stem}_real"), typeset(f"{stem}_imag")
     _draw(ax, result, f"{stem}_real", real, BLUE, "-")
     _draw(ax, result, f"{stem}_imag", imag, VERMILION, "--")
@@ -34,10 +35,12 @@ def susceptibility(result: Result, ax: Axes | None = None, *, stem: str | None =
 
 def curve(result: Result, quantity: str, ax: Axes | None = None) -> Axes:
     """Any one result along its axis, such as a predicted insertion loss, with its band."""
-    check_name(quantity, _swept(result), "a result that varies along a field or a frequency")
+    what = "a result that varies along a field or a frequency"
+    written, quantity = quantity, check_name(known_as(quantity, result.quantities), _swept(result), what)
     ax = new_axes(ax)
-    _draw(ax, result, quantity, text(f"Median and {percent(result.prob)} band"), BLUE, "-")
-    ax.set_ylabel(quantity_label(quantity.removesuffix("_curve"), result.quantities[quantity].display_unit))
+    _draw(ax, result, quantity, text(f"With its {percent(result.prob)} band"), BLUE, "-")
+    unit = result.quantities[quantity].display_unit
+    ax.set_ylabel(label(with_unit(symbol_of(result, written.removesuffix("_curve"), unit), unit)))
     return finish(ax, result)
 
 

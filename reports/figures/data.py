@@ -16,8 +16,10 @@ from ...inference.job.result import Result
 from ..axes import Axis, axis_of, can_join, groups_of, users_unit
 from ..spans import Text, percent, text, with_unit
 from ..symbols import typeset
+from ..wording import prose
 from .style import (
     BLUE,
+    COLUMN,
     GREEN,
     GREY,
     MANY_POINTS,
@@ -28,10 +30,11 @@ from .style import (
     finish,
     in_unit,
     label,
+    wrapped,
 )
 
-PAIR_SIZE = (4.2, 3.8)
-_FEWEST_FOR_A_CURVE = 6
+PAIR_SIZE = (COLUMN[0], 3.6)
+_FEWEST_FOR_A_CURVE, _MOST_TABLED, _MOST_NAMED = 6, 12, 16
 _LOOKS = ((BLUE, "-", "black"), (VERMILION, "--", "white"), (GREEN, "-.", "#999999"), (GREY, ":", "#F0E442"))
 
 
@@ -43,7 +46,7 @@ def predictive(result: Result, observed: str | None = None, axes: Sequence[Axes]
     name = check_name(observed or names[0], names, "among the observed data")
     data = result.data["observed_data"].to_dataset()[name]
     owner, si = name.rpartition(".")[0], str(data.attrs.get("units", ""))
-    unit = users_unit(result, _key(name), si, float(abs(data.values).max()))
+    unit = users_unit(result, key_of(name), si, float(abs(data.values).max()))
     values, fitted, replicated = (
         in_unit(array, unit, si)
         for array in (data.values, draws_of(result, "fitted", name), draws_of(result, "posterior_predictive", name))
@@ -54,35 +57,70 @@ def predictive(result: Result, observed: str | None = None, axes: Sequence[Axes]
         rows = rows[np.argsort(axis.values[rows], kind="stable")]
         x, y = axis.values[rows], values[rows]
         middle, low, high, sd = predictive_band(fitted[:, rows], replicated[:, rows], result.prob)
-        is_curve = len(np.unique(x)) >= _FEWEST_FOR_A_CURVE and axis.name != "reading"
-        band = f"{percent(result.prob)} predictive" if line == "-" else ""
+        is_joined = len(np.unique(x)) >= _FEWEST_FOR_A_CURVE and axis.name != "reading"
+        band = f"{percent(result.prob)} of repeats" if line == "-" else ""
         for ax, centre, scale in ((top, 0.0, 1.0), (bottom, middle, sd)):
             ends = ((low - centre) / scale, (high - centre) / scale)
-            if is_curve:
+            if is_joined:
                 ax.fill_between(x, *ends, color=SKY, linewidth=0, label=band, rasterized=len(x) > MANY_POINTS)
             else:
                 ax.vlines(x, *ends, color=SKY, linewidth=min(9, 150 / len(x)), label=band, zorder=1)
             draw_points(ax, x, (y - centre) / scale, fill, f"Measured, {group}" if group else "Measured")
         look = (
-            {"linestyle": line} if is_curve else {"linestyle": "", "marker": "_", "markersize": min(12, 200 / len(x))}
+            {"linestyle": line} if is_joined else {"linestyle": "", "marker": "_", "markersize": min(12, 200 / len(x))}
         )
         top.plot(x, middle, color=colour, linewidth=1.1, label=f"Model, {group}" if group else "Model", **look)
     bottom.axhline(0, color=GREY, linewidth=0.6)
     top.tick_params(labelbottom=False)
-    top.set_ylabel(label(with_unit(observed_symbol(name, unit), unit), f", {owner}" * bool(owner)))
+    top.set_ylabel(wrapped(with_unit(observed_symbol(result, name, unit), unit), f", {owner}" * bool(owner), width=30))
     bottom.set(xlabel=axis_label(axis), ylabel="Residual (sd)")
     bottom.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=axis.name in ("reading", "point")))
     if axis.name == "reading":
         bottom.set_xlim(axis.values.min() - 0.5, axis.values.max() + 0.5)
+        bottom.set_xlabel("Readings, in the order given")
+        if len(axis.values) <= _MOST_NAMED:
+            _name_readings(bottom, axis.values, [result.names.parts(key)[1] for key in _reading_keys(result, name)])
     return finish(top, result), finish(bottom, legend=False)
 
 
-def observed_symbol(name: str, unit: str = "") -> Text:
-    key = _key(name)
-    return text("1/" * key.startswith("inverse_"), typeset(key.removeprefix("inverse_"), unit))
+def _name_readings(ax: Axes, places: Array, names: list[str]) -> None:
+    is_crowded = len(names) > 4
+    labels = [wrapped(name, width=18 if is_crowded else 44 // len(names), lines=2 - (len(names) > 8)) for name in names]
+    ax.set_xticks(places, labels, rotation=90 * is_crowded)
+    ax.set_xlabel("")
 
 
-def _key(name: str) -> str:
+def is_curve(result: Result, name: str) -> bool:
+    """Whether the readings are enough to make a picture, and have something to be drawn against."""
+    axis = _layout(result, name)[0]
+    return len(axis.values) >= _FEWEST_FOR_A_CURVE if axis.name != "reading" else len(axis.values) > _MOST_TABLED
+
+
+def observed_symbol(result: Result, name: str, unit: str = "") -> Text:
+    """A symbol if the readings have one, and otherwise their key's words."""
+    key = key_of(name).removeprefix("inverse_")
+    symbol = typeset(key, unit)
+    if not any(span.is_math for span in symbol):
+        symbol = prose(result.names.parts(f"{_owner(name)}readings[*].{key}")[0])
+    return text("1/" * key_of(name).startswith("inverse_"), symbol)
+
+
+def readings_of(result: Result, name: str) -> list[str]:
+    """Each value of an observed variable, in words."""
+    return [result.names.of(key) for key in _reading_keys(result, name)]
+
+
+def _reading_keys(result: Result, name: str) -> list[str]:
+    data, key = result.data["observed_data"].to_dataset()[name], key_of(name).removeprefix("inverse_")
+    return [f"{_owner(name)}readings[{number}].{key}" for number in data[data.dims[0]].values]
+
+
+def _owner(name: str) -> str:
+    """In a joint result, the prefix of the variable's measurement."""
+    return "".join(name.rpartition(".")[:2])
+
+
+def key_of(name: str) -> str:
     return re.sub(r"_observed(_\d+)?$", "", name.rpartition(".")[2]).removeprefix("line_")
 
 
@@ -112,7 +150,7 @@ def _layout(result: Result, name: str) -> tuple[Axis, dict[str, Array]]:
     numbers = data[dim].values
     if dim.endswith("_point"):
         return axis_of(result, dim) or Axis("point", numbers, ""), groups_of(result, dim, len(numbers))
-    readings = "".join(name.rpartition(".")[:2]) + "reading"  # in a joint result, those of the same measurement
+    readings = _owner(name) + "reading"
     axis = axis_of(result, readings, numbers)
     if axis is None or not can_join(result, readings, numbers):
         axis = Axis("reading", numbers, "")

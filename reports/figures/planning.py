@@ -7,8 +7,9 @@ from matplotlib.axes import Axes
 
 from ...datasets.errors import InputError
 from ..spans import math, text, with_unit
-from ..symbols import in_words, typeset
-from .style import BLUE, GREY, VERMILION, check_name, finish, in_unit, label, new_axes
+from ..symbols import typeset
+from ..wording import capitalised, prose
+from .style import BLUE, GREY, VERMILION, check_name, finish, in_unit, label, new_axes, wrapped
 
 if TYPE_CHECKING:
     from ...inference.workflows.planning import Plan
@@ -43,7 +44,7 @@ def planning_curve(plan: "Plan", ax: Axes | None = None, *, input: str | None = 
     ax.axhline(spread(plan.target), color=GREY, linestyle="-.", linewidth=0.9, label="Target")
     ax.set(
         yscale="log",
-        xlabel=label(with_unit(in_words(curve.input), curve.display_unit)),
+        xlabel=wrapped(with_unit(prose(capitalised(plan.names.of(curve.input))), curve.display_unit), width=44),
         ylabel=label(with_unit(text("Expected ", math("*u*"), "(", typeset(plan.quantity, unit), ")"), unit)),
     )
     if is_choice:

@@ -10,20 +10,21 @@ from ...datasets.errors import InputError
 from ...inference.job.result import Result
 from ...inference.job.series import Series
 from ..series import in_shown_unit, key_heading, of_rows
-from ..spans import percent
-from .style import BLUE, GREY, PALE, SKY, VERMILION, check_name, finish, in_unit, label, new_axes, quantity_label
+from ..spans import percent, with_unit
+from ..wording import known_as
+from .style import BLUE, GREY, PALE, SKY, VERMILION, check_name, finish, in_unit, label, new_axes, symbol_of
 
 _MOST_PANELS, _MOST_BARS, _MOST_TICKS = 4, 60, 25
-_WIDTH = 4.2
 
 
 def series(result: Result, ax: Axes | None = None, *, quantities: Sequence[str] = ()) -> list[Axes]:
     """A panel for each main result of the rows, such as ε′ above its loss. They take the place of `ax`."""
     if result.series is None:
         raise InputError("this result is not a series. Add [series] to its measurement.")
-    names = [check_name(name, of_rows(result, result.quantities), "a result of the rows") for name in quantities]
-    names = names or panels(result)
-    ax = new_axes(ax, *size_of(len(names))[::-1])
+    known = of_rows(result, result.quantities)
+    names = {check_name(known_as(name, known), known, "a result of the rows"): name for name in quantities}
+    names = names or {name: name for name in panels(result)}
+    ax = new_axes(ax, height_of(len(names)))
     place = ax.get_subplotspec()
     axes = [ax]
     if len(names) > 1 and place is not None:
@@ -31,6 +32,8 @@ def series(result: Result, ax: Axes | None = None, *, quantities: Sequence[str] 
         ax.remove()
     for panel, name in zip(axes, names, strict=False):
         _draw(panel, result, result.series, name)
+        unit = result.quantities[name].display_unit
+        panel.set_ylabel(label(with_unit(symbol_of(result, names[name], unit), unit)))
         finish(panel, result if panel is axes[0] else None, legend=panel is axes[0])
         panel.label_outer()
     return axes
@@ -40,8 +43,8 @@ def panels(result: Result) -> list[str]:
     return [name for name in of_rows(result, result.quantities) if not result.quantities[name].detail][:_MOST_PANELS]
 
 
-def size_of(count: int) -> tuple[float, float]:
-    return _WIDTH, 1.2 + 1.5 * count
+def height_of(count: int) -> float:
+    return 1.2 + 1.5 * count
 
 
 def _draw(ax: Axes, result: Result, rows: Series, name: str) -> None:
@@ -78,7 +81,6 @@ def _draw(ax: Axes, result: Result, rows: Series, name: str) -> None:
         ax.annotate(
             "limit", (1, shown(limit)), (0, 2), ("axes fraction", "data"), "offset points", ha="right", fontsize=7
         )
-    ax.set_ylabel(quantity_label(name, summary.display_unit))
 
 
 def _set_axis(ax: Axes, rows: Series) -> Any:
@@ -91,7 +93,7 @@ def _set_axis(ax: Axes, rows: Series) -> Any:
         return x
     x = np.arange(len(rows.labels))
     step = -(-len(x) // _MOST_TICKS)
-    is_crowded = sum(len(name) + 2 for name in rows.labels[::step]) > 50
+    is_crowded = sum(len(name) + 2 for name in rows.labels[::step]) > 40
     ax.set_xticks(x[::step], [label(name[:20]) for name in rows.labels[::step]], rotation=90 * is_crowded)
     ax.set_xlim(-0.5, len(x) - 0.5)
     return x

@@ -1,5 +1,6 @@
 """What all figures share. Colour only repeats what a line style, a marker or a hatch already says."""
 
+import textwrap
 from collections.abc import Sequence
 from functools import cache
 from io import BytesIO
@@ -12,6 +13,7 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import ScalarFormatter
+from matplotlib.transforms import blended_transform_factory, offset_copy
 
 from ...datasets.errors import InputError, suggest
 from ...datasets.units import conversion
@@ -19,11 +21,12 @@ from ...datasets.writing import AnyPath, write_atomically
 from ...forward_models.graph import Array
 from ...inference.job.result import Result
 from ..spans import Text, plain, runs, tex_math, text, with_unit
-from ..symbols import typeset
+from ..wording import known_as, named, prose
 
 # Hues that stay apart in the common forms of colour blindness.
 BLUE, VERMILION, GREEN, SKY, GREY, PALE = "#0072B2", "#D55E00", "#009E73", "#BFE0F5", "#555555", "#E6E6E6"
-COLUMN = (3.5, 2.7)  # inches: one column of a journal
+WIDTHS = {1: 3.5, 2: 7.16}  # inches: one column of a journal, and two
+COLUMN = (WIDTHS[1], 2.7)
 FORMATS = ("pdf", "svg", "png")
 MANY_POINTS = 1500  # beyond this, points are pixels in a vector file
 _CJK_FONTS = ("Noto Sans CJK JP", "Noto Sans JP", "Hiragino Sans", "Yu Gothic", "Meiryo", "IPAexGothic")
@@ -71,7 +74,26 @@ def label(*parts: str | Text) -> str:
 
 
 def quantity_label(name: str, unit: str) -> str:
-    return label(with_unit(typeset(name, unit), unit))
+    return label(with_unit(named(name, unit), unit))
+
+
+def symbol_of(result: Result, written: str, unit: str = "") -> Text:
+    """A result as it was asked for, so that Dk stays Dk, and an element by its reading."""
+    name = known_as(written, result.quantities)
+    return named(name, unit, result.names, by_trade=name != written)
+
+
+def wrapped(*parts: str | Text, width: int, lines: int = 2) -> str:
+    """A label on as few lines as fit. One that is too long loses its middle, since its ends tell it from others."""
+    content = text(*parts)
+    if len(words := plain(content)) <= width:
+        return label(content)
+    rows = textwrap.wrap(words, width)
+    if len(rows) > lines:
+        rows[lines - 1 :] = [
+            "… " + words[-width:].partition(" ")[2] if " " in words[-width:-1] else f"…{words[1 - width :]}"
+        ]
+    return "\n".join(label(prose(row)) for row in rows)
 
 
 def in_unit(values: Any, unit: str, si: str) -> Any:
@@ -104,20 +126,38 @@ def finish(ax: Axes, result: Result | None = None, legend: bool = True, stamp: s
             formatter.set_useMathText(True)
             formatter.set_powerlimits((-3, 6))
     if legend and ax.get_legend_handles_labels()[0]:
-        ax.legend(
-            loc="lower center",
-            bbox_to_anchor=(0.5, 1.07),
-            ncols=2,
-            frameon=False,
-            prop={"size": 7.5, "family": fonts},
-            borderaxespad=0,
-            columnspacing=1.2,
-        )
+        _add_legend(ax, fonts)
     if result is not None:
         stamp = stamp_for(result.ok, result.measurement.is_synthetic)
     if stamp:
         ax.annotate(stamp, (1, 1), (0, 2), "axes fraction", "offset points", ha="right", fontsize=7, color=GREY)
     return ax
+
+
+def _add_legend(ax: Axes, fonts: list[str]) -> None:
+    """In as many columns as fit. A plot that has the figure's whole width centres it on the figure."""
+    figure: Any = ax.figure
+    grid = place.get_topmost_subplotspec().get_gridspec() if (place := ax.get_subplotspec()) else None
+    is_alone = grid is not None and grid.ncols == 1
+    across = blended_transform_factory(figure.transSubfigure if is_alone else ax.transAxes, ax.transAxes)
+    above = offset_copy(across, figure.figure, y=12, units="points")  # clear of the stamp and a power of ten
+    room = 0.96 * figure.bbox.width if is_alone else ax.bbox.width
+    count = len(ax.get_legend_handles_labels()[0])
+    for columns in dict.fromkeys(-(-count // rows) for rows in range(1, count + 1)):
+        legend = ax.legend(
+            loc="lower center",
+            bbox_to_anchor=(0.5, 1),
+            bbox_transform=above,
+            ncols=columns,
+            frameon=False,
+            prop={"size": 7.5, "family": fonts},
+            borderaxespad=0,
+            borderpad=0,
+            columnspacing=1.2,
+            handletextpad=0.5,
+        )
+        if legend.get_window_extent().width <= room:
+            return
 
 
 def stamp_for(ok: bool, synthetic: bool) -> str:

@@ -1,6 +1,7 @@
 """A result as one self-contained page, and as a fragment for notebooks. Neither holds a script."""
 
 from base64 import b64encode
+from collections import Counter
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -13,24 +14,37 @@ from ...datasets.errors import InputError
 from ...datasets.writing import AnyPath, check_writable, write_atomically
 from ...inference.job.result import Result
 from ...inference.job.storage import provenance
+from ..answer import conditions, of_levels
 from ..references import method_reference, software_bibtex
-from ..spans import plain, text
-from ..symbols import typeset
-from ..tables.budgets import budget_tables, budgeted, correlation_tables
+from ..spans import plain, text, with_unit
+from ..tables.budgets import budget_table, budgeted, correlation_tables, display_unit, legend, totals
 from ..tables.markup import html_table, html_text
-from ..tables.model import Style, title_of
-from ..tables.results import result_tables
-from . import sections
+from ..tables.model import Style, Table
+from ..tables.notes import subject_of, title_of
+from ..wording import prose
+from .answers import bare, opening
 
 __all__ = ["write_report"]
 
 _MOST_OF_A_KIND = 8  # figures or budgets; the commands `figure` and `table` give any others
+_PARTICULARS = ("laboratory", "operator", "instrument")
+_SECTIONS = {
+    **dict.fromkeys(("series", "susceptibility", "curve"), "answer"),
+    **dict.fromkeys(("sweep", "circle", "predictive"), "fit"),
+    **dict.fromkeys(("posterior", "joint"), "uncertainty"),
+}
 
 
-def write_report(result: Result, path: AnyPath) -> None:
-    """Write the report of a result: one HTML file that works offline and prints well."""
+def write_report(
+    result: Result, path: AnyPath, *, laboratory: str = "", operator: str = "", instrument: str = ""
+) -> None:
+    """Write the report of a result: one HTML file that works offline and prints well.
+
+    `laboratory`, `operator` and `instrument` head the page, in place of any that the measurement states.
+    """
     check_report_path(path)
-    write_atomically(path, page(result))
+    given = {"laboratory": laboratory, "operator": operator, "instrument": instrument}
+    write_atomically(path, page(result, **given))
 
 
 def check_report_path(path: AnyPath) -> None:
@@ -40,58 +54,61 @@ def check_report_path(path: AnyPath) -> None:
 
 
 def fragment(result: Result) -> str:
-    """The results, verdicts and warnings, as Jupyter shows them."""
-    return _environment().get_template("fragment.jinja").render(_opening(result))
+    """The results, verdicts, warnings and assumptions, as Jupyter shows them."""
+    content = opening(result, with_cards=False)
+    return _environment().get_template("fragment.jinja").render(content, subject=subject_of(result))
 
 
-def page(result: Result) -> str:
-    style, origin = Style(), provenance(result)
-    names = budgeted(result, style)
-    figures = _figures(result)
-    scalars = [name for name in style.chosen(result.quantities) if name in result.correlation]
+def page(result: Result, **given: str) -> str:
+    from . import sections, statement
+
+    measurement, origin, names = result.measurement, provenance(result), budgeted(result, Style())
+    particulars = {"Measured at": conditions(result), "Method": measurement.method}
+    particulars |= {key.capitalize(): given.get(key) or getattr(measurement, key) for key in _PARTICULARS}
     content = {
-        "figures": [figure for figure in figures if figure["kind"] != "budget"],
-        "budget_figures": [figure for figure in figures if figure["kind"] == "budget"],
-        "budgets": budget_tables([result], style)[:_MOST_OF_A_KIND] if names else [],
-        "budgets_left_out": names[_MOST_OF_A_KIND:],
-        "correlations": correlation_tables([result], style) if len(scalars) > 1 else [],
-        "checks": sections.checks(result),
-        "inputs": sections.inputs(result),
-        "priors": sections.priors(result),
-        "methods": sections.methods_paragraph(result, origin),
-        "reference": method_reference(result.measurement.method),
+        "title": title_of(result),
+        "particulars": particulars | {"Source": measurement.source},
+        "figures": _figures(result),
+        "fit": sections.fit(result),
+        "fixture": sections.fixture(result),
+        "budgets": _budgets(result, names[:_MOST_OF_A_KIND]),
+        "budgets_left_out": len(names[_MOST_OF_A_KIND:]),
+        "inputs": statement.inputs(result),
+        "methods": statement.methods_paragraph(result, origin),
+        "reference": method_reference(measurement.method),
         "software": software_bibtex(origin.versions["cavitybayes"]),
+        "notes": [str(note) for note in of_levels(result.findings, "note")],
         "origin": origin,
     }
-    return _environment().get_template("page.jinja").render(_opening(result) | content)
+    return _environment().get_template("page.jinja").render(opening(result, with_cards=True) | content)
 
 
-def _opening(result: Result) -> dict[str, Any]:
-    pressed = [
-        name
-        for name, summary in result.quantities.items()
-        if isinstance(summary.upper_limit, float) and summary.determined and not summary.detail
-    ]
-    signed = result_tables([result], Style(quantities=pressed, signed=True)) if pressed and not result.branches else []
-    caption = text("The same losses with their sign, that is, not held at or above zero.")
-    return {
-        "result": result,
-        "title": title_of(result),
-        "tables": result_tables([result], Style()) + [replace(table, caption=caption) for table in signed],
-        "verdicts": [text(typeset(claim.quantity), ": ", claim.verdict) for claim in result.claims],
-    }
+def _budgets(result: Result, names: list[str]) -> list[Table]:
+    """Under short captions, and with what they share said once."""
+    style, tables = Style(), []
+    for name in names:
+        table, unit = budget_table(result, name, style), display_unit(result, name, style)
+        caption = text("Budget of ", with_unit(style.symbol(name, unit, result.names), unit))
+        notes = [totals(result, name, style), *[legend([result], "the unit of its result")] * (name == names[-1])]
+        tables.append(replace(table, caption=caption, notes=notes))
+    if sum(name in result.correlation for name in style.chosen(result.quantities)) > 1:
+        tables.append(replace(bare(correlation_tables([result], style)[0]), caption=text("Correlation coefficients")))
+    return tables
 
 
-def _figures(result: Result) -> list[dict[str, Any]]:
+def _figures(result: Result) -> dict[str, list[dict[str, Any]]]:
+    """By the section that shows them. The budgets are tables, which say all that their bars would."""
     from ..figures.catalogue import result_drawings
     from ..figures.style import render
 
-    figures: list[dict[str, Any]] = []
+    figures: dict[str, list[dict[str, Any]]] = {"answer": [], "fit": [], "fixture": [], "uncertainty": []}
+    counts = Counter[str]()
     for drawing in result_drawings(result):
-        if sum(figure["kind"] == drawing.kind for figure in figures) < _MOST_OF_A_KIND:
+        counts[drawing.kind] += 1
+        if drawing.kind != "budget" and counts[drawing.kind] <= _MOST_OF_A_KIND:
             # As an image, an SVG can run nothing and keeps its ids to itself.
             image = b64encode(render(drawing.figure(), "svg")).decode()
-            figures.append({"kind": drawing.kind, "caption": drawing.caption, "image": image})
+            figures[_SECTIONS.get(drawing.kind, "fixture")].append({"caption": drawing.caption, "image": image})
     return figures
 
 
@@ -105,6 +122,7 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     environment.filters["typeset"] = lambda content: Markup(html_text(text(content)))
-    environment.filters["table"] = lambda table, notes=True: Markup(html_table(table, notes))
+    environment.filters["table"] = lambda table: Markup(html_table(table))
+    environment.filters["prose"] = lambda sentence: Markup(html_text(prose(sentence)))
     environment.filters["plain"] = lambda content: plain(text(content))
     return environment

@@ -2,19 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from math import hypot
 
 from ...datasets.errors import InputError
 from ...datasets.units import conversion
-from ...inference.fitting.analysis.budget import BudgetRow, BudgetTotal
+from ...inference.fitting.analysis.budget import BudgetRow
+from ...inference.fitting.analysis.shares import Line, lines_of
 from ...inference.job.result import Result
-from ..budget_text import CLOSING, stated_unit
-from ..rounding import rounding_for
-from ..spans import Text, math, percent, text, unit_text
-from ..symbols import in_words, typeset
+from ..budget_text import stated_unit, taken_as_exact
+from ..rounding import Rounding, rounding_for
+from ..spans import Text, math, percent, plain, text, unit_text
+from ..wording import prose
 from . import numbers
-from .model import Cell, Style, Table, cautions, flags_of, labels_of, title_of
+from .model import Cell, Style, Table
+from .notes import flags_of, labels_of, notes_on, subject_of
 
 _HEADER = ("Source", "Value", "u", "Unit", "Distribution", "Basis", "dof", "Sensitivity", "Contribution", "Share (%)")
+_DISTRIBUTIONS = {"normal": "", "student-t": "t"}
+_LEAST_SHARE = 5e-4
 _SUBTOTALS = {"A": "Subtotal, type A", "B": "Subtotal, type B", "assumed": "Subtotal, assumed"}
 
 
@@ -26,22 +31,18 @@ def budget_tables(results: Sequence[Result], style: Style) -> list[Table]:
     ]
     if not budgets:
         raise InputError("quantity: none of these results has a budget. Choose another quantity.")
-    tables = [_budget(result, name, style) for _, result, name in budgets]
+    tables = [budget_table(result, name, style) for _, result, name in budgets]
     if not style.tidy:
         return tables
-    rows: list[list[Cell]] = [
-        [text(label), text(name), text(display_unit(result, name, style)), *row, text("; ".join(flags_of(result)))]
-        for (label, result, name), table in zip(budgets, tables, strict=True)
-        for row in table.rows
-    ]
-    header = [text(heading) for heading in ("Sample", "Quantity", "Quantity unit", *_HEADER, "Note")]
-    caption = text("Uncertainty budgets.", cautions(results), *_legend(results, "the quantity's unit"))
-    notes = [
-        text(f"{label}, {name}: ", note)
-        for (label, _, name), table in zip(budgets, tables, strict=True)
-        for note in table.notes
-    ]
-    return [Table("Budget", caption, header, rows, notes)]
+    rows: list[list[Cell]] = []
+    for (label, result, name), table in zip(budgets, tables, strict=True):
+        head = [text(label), text(name), text(display_unit(result, name, style))]
+        rows += [[*head, *row[:-1], text("; ".join(flags_of(result))), row[-1]] for row in table.rows]
+    header = [text(heading) for heading in ("Sample", "Quantity", "Quantity unit", *_HEADER, "Note", "Name")]
+    notes = notes_on(results, legend(results, "the quantity's unit"))
+    for label, result, name in budgets:
+        notes.append(text(f"{label}, ", style.symbol(name, "", result.names), ": ", totals(result, name, style)))
+    return [Table("Budget", text("Uncertainty budgets"), header, rows, notes)]
 
 
 def budgeted(result: Result, style: Style) -> list[str]:
@@ -56,51 +57,59 @@ def display_unit(result: Result, name: str, style: Style) -> str:
     return style.shown(base, result.quantities[base].elements()[0]).unit
 
 
-def source_name(row: BudgetRow, as_key: bool = False) -> Text:
-    if row.kind == "subtotal":
-        return text(_SUBTOTALS.get(row.input, row.input))
-    name = text(row.input) if as_key else in_words(CLOSING.get(row.kind, row.input))
-    return text(name, f" ({row.count} points)" if row.count > 1 else "")
-
-
-def _budget(result: Result, name: str, style: Style) -> Table:
-    unit = display_unit(result, name, style)
-    scale = conversion(unit, result.quantities[name.partition("[")[0]].unit)[0]
-    total = result.budget_totals[name]
-    combined = BudgetRow("Total (posterior)", "total", None, total.posterior_sd, 1.0)
-    lines = result.budget[name]
-    subtotals = [row for row in total.subtotals if row.contribution]
-    rows = [_row(row, scale, total.posterior_sd, style.tidy) for row in (*lines, *subtotals, combined)]
-    header = [math("*u*") if heading == "u" else text(heading) for heading in _HEADER]
-    caption = text(
-        "Uncertainty budget of ",
-        typeset(name, unit),
-        f": {title_of(result).rstrip('.')}.",
-        cautions([result]),
-        *_legend([result], unit_text(unit)),
-        " It describes the most probable branch." if result.branches else "",
+def budget_table(result: Result, name: str, style: Style) -> Table:
+    """For a spreadsheet, each row starts with its key and ends with its name."""
+    unit, total = display_unit(result, name, style), result.budget_totals[name]
+    (scale, offset), lines = conversion(unit, total.unit), lines_of(result.budget[name], result.names)
+    foot = [*_subtotals(lines), Line("Total", BudgetRow("Total", "total", None, total.posterior_sd, 1.0), 1.0)]
+    # Contributions have the result's power of ten, and end a place after the total, which leaves no mere round-off.
+    rounding = rounding_for((total.value - offset) / scale, total.posterior_sd / scale)
+    rounding = replace(rounding, place=rounding.place - 1)
+    rows: list[list[Cell]] = []
+    for line in (*lines, *foot):
+        cells, words = _cells(line, scale, rounding, style), prose(line.label)
+        rows.append([text(line.row.input), *cells, words] if style.tidy else [words, *cells])
+    header = list(map(text, _HEADER))
+    caption = text("Uncertainty budget of ", style.symbol(name, unit, result.names), f": {subject_of(result)}")
+    notes = notes_on(
+        [result],
+        legend([result], plain(unit_text(unit))),
+        " ",
+        totals(result, name, style),
     )
-    breaks = frozenset({len(lines), len(rows) - 1})
-    table = Table("Budget", caption, header, rows, [_totals(total, unit, scale, result.prob)], breaks)
+    table = Table("Budget", caption, header, rows, notes, frozenset({len(lines), len(rows) - 1}))
     return table if style.tidy else table.without_empty_columns()
 
 
+def _subtotals(lines: list[Line]) -> list[Line]:
+    """One for each basis, if there are several and each source has a share of its own."""
+    if any(line.share is None for line in lines):
+        return []
+    subtotals = []
+    for basis, label in _SUBTOTALS.items():
+        own = [line for line in lines if line.row.basis == basis]
+        if (share := sum(line.share or 0.0 for line in own)) > _LEAST_SHARE:
+            size = hypot(*(line.row.contribution for line in own))
+            subtotals.append(Line(label, BudgetRow(label, "subtotal", None, size, share), share))
+    return subtotals if len(subtotals) > 1 else []
+
+
 def _signed(results: Sequence[Result]) -> str:
-    return ", with losses free to be negative" * any(result.signed != result.quantities for result in results)
+    return ", with negative losses allowed" * any(result.signed != result.quantities for result in results)
 
 
-def _legend(results: Sequence[Result], unit: str | Text) -> list[str | Text]:
-    return [
-        " Each contribution",
-        text(", in ", unit, ",") if unit else "",
-        " is the size of the sensitivity times the standard uncertainty ",
-        math("*u*"),
-        f". Shares are of the posterior variance{_signed(results)}.",
-        " The basis marks assumed uncertainties." * any(result.assumed for result in results),
-    ]
+def legend(results: Sequence[Result], unit: str) -> Text:
+    return text(
+        f"A contribution{f', in {unit},' * bool(unit)} is the sensitivity times the source's standard uncertainty.",
+        " A distribution that is not named is normal.",
+        f" Shares are of the variance{_signed(results)}.",
+        " They describe the solution that fits best." * any(result.branches for result in results),
+        prose(f" {taken_as_exact(results[0])}".rstrip() * (len(results) == 1)),
+    )
 
 
-def _row(row: BudgetRow, scale: float, posterior_sd: float, as_key: bool) -> list[Cell]:
+def _cells(line: Line, scale: float, contribution: Rounding, style: Style) -> list[Cell]:
+    row = line.row
     unit = stated_unit(row)
     factor, offset = conversion(unit, row.unit)
     stated: list[Cell] = [(), ()]
@@ -108,33 +117,35 @@ def _row(row: BudgetRow, scale: float, posterior_sd: float, as_key: bool) -> lis
         value, u = (row.value - offset) / factor, (row.u or 0.0) / factor
         rounding = rounding_for(value, u)
         stated = [numbers.rounded(value, rounding), numbers.rounded(u, rounding)] if u else [numbers.exact(value), ()]
-    # Contributions end a place after the total does, which leaves no digits of mere round-off.
-    total = rounding_for(posterior_sd / scale, posterior_sd / scale)
-    contribution = numbers.rounded(row.contribution / scale, replace(total, place=total.place - 1))
+        if not style.tidy:
+            stated = [numbers.with_uncertainty(value, u, style.form == "concise"), ()]
+    distribution = row.distribution if style.tidy else _DISTRIBUTIONS.get(row.distribution, row.distribution)
     return [
-        source_name(row, as_key),
         *stated,
         unit_text(unit if row.value is not None else ""),
-        text(row.distribution),
-        text("" if row.kind == "subtotal" else row.basis),
+        text(distribution),
+        text(row.basis),
         () if row.dof is None else numbers.exact(round(row.dof, 1)),
         () if row.sensitivity is None else numbers.significant(row.sensitivity * factor / scale, 3),
-        *([(), ()] if row.kind == "exact" else [contribution, numbers.decimals(100 * row.share, 1)]),
+        numbers.rounded(row.contribution / scale, contribution),
+        () if line.share is None else numbers.decimals(100 * line.share, 1),
     ]
 
 
-def _totals(total: BudgetTotal, unit: str, scale: float, prob: float) -> Text:
-    def amount(value: float) -> Text:
-        return text(numbers.significant(value / scale).typeset(), " " if unit else "", unit_text(unit))
-
-    check = "agrees with the posterior's" if total.linear_holds else "does NOT agree with the posterior's: quote that"
+def totals(result: Result, name: str, style: Style) -> Text:
+    total, unit = result.budget_totals[name], display_unit(result, name, style)
+    if not total.linear_holds:
+        return text("An expanded uncertainty to first order would mislead here: quote the credible interval.")
+    scale, offset = conversion(unit, total.unit)
+    expanded = total.expanded / scale
+    size = numbers.rounded(expanded, rounding_for((total.value - offset) / scale, expanded)).typeset()
+    dof = "" if total.dof is None or total.dof > 1000 else f" ({total.dof:.3g} degrees of freedom)"
     return text(
-        "At first order the combined standard uncertainty is ",
-        amount(total.u),
-        f", with {'infinite' if total.dof is None else f'{total.dof:.1f}'} effective degrees of freedom. ",
-        f"The expanded uncertainty at {percent(prob)} is ",
-        amount(total.expanded),
-        f" (coverage factor {total.coverage_factor:.2f}). This interval {check}.",
+        f"To first order, the expanded uncertainty at {percent(result.prob)} is ",
+        text(size, " " if unit else "", unit_text(unit)),
+        ", with ",
+        math("*k*"),
+        f" = {total.coverage_factor:.2f}{dof}.",
     )
 
 
@@ -142,7 +153,7 @@ def correlation_tables(results: Sequence[Result], style: Style) -> list[Table]:
     names = [[name for name in style.chosen(r.quantities) if name in r.correlation] for r in results]
     if all(len(chosen) < 2 for chosen in names):
         raise InputError("content: correlations need two or more scalar results. Choose them with 'quantity'.")
-    legend = f" They are those of the posterior{_signed(results)}."
+    signed = "Negative losses are allowed." * bool(_signed(results))
     if style.tidy:
         columns = list(dict.fromkeys(name for chosen in names for name in chosen))
         rows = [
@@ -151,13 +162,14 @@ def correlation_tables(results: Sequence[Result], style: Style) -> list[Table]:
             for name in chosen
         ]
         header = [text(heading) for heading in ("Sample", "Quantity", *columns, "Note")]
-        return [Table("Correlations", text("Correlation coefficients.", cautions(results), legend), header, rows)]
+        return [Table("Correlations", text("Correlation coefficients"), header, rows, notes_on(results, signed))]
     return [
         Table(
             "Correlations",
-            text(f"Correlation coefficients: {title_of(result).rstrip('.')}.", cautions([result]), legend),
-            [text("Quantity"), *map(typeset, chosen)],
-            [[typeset(name), *_coefficients(result, name, chosen)] for name in chosen],
+            text(f"Correlation coefficients: {subject_of(result)}"),
+            [text("Quantity"), *map(style.symbol, chosen)],
+            [[style.symbol(name), *_coefficients(result, name, chosen)] for name in chosen],
+            notes_on([result], signed),
         )
         for result, chosen in zip(results, names, strict=True)
         if len(chosen) > 1

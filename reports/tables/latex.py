@@ -10,8 +10,10 @@ from .model import Cell, Table, plain_cell
 from .numbers import Number
 
 _ROWS_ON_A_PAGE = 28
-_NARROW = 68  # characters that fit the text width of the article class
+_NARROW = 48  # characters that fit a journal's column whatever its type
+_ONE_COLUMN = 70  # and in small type, set close
 _LONG_TEXT = 42
+_FACES = {"lead": r"\textbf", "code": r"\texttt"}
 _ESCAPES = {
     **{character: "\\" + character for character in "#$%&_{}"},
     **{"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}", "|": r"\textbar{}"},
@@ -48,9 +50,12 @@ def render(tables: list[Table], standalone: bool = False) -> str:
 
 
 def tex(content: Text) -> str:
-    return "".join(
-        tex_math(spans) if is_math else escape("".join(span.text for span in spans)) for is_math, spans in runs(content)
-    )
+    return "".join(tex_math(spans) if is_math else _words(spans) for is_math, spans in runs(content))
+
+
+def _words(spans: Text) -> str:
+    stretches = ((kind, escape("".join(span.text for span in own))) for kind, own in groupby(spans, lambda s: s.kind))
+    return "".join(f"{_FACES[kind]}{{{words}}}" if kind in _FACES else words for kind, words in stretches)
 
 
 def escape(prose: str) -> str:
@@ -93,13 +98,14 @@ def _floats(table: Table) -> list[str]:
     starts = range(0, len(table.rows), length)
     is_stacked = any(isinstance(cell, Number) and len(cell.spread) == 2 for row in table.rows for cell in row)
     spacing = [r"\renewcommand{\arraystretch}{1.25}"] * is_stacked
+    kind = "table" if _width(table) <= _ONE_COLUMN else "table*"  # the star spans both columns of a page that has two
     floats = []
     for start in starts:
         caption = rf"\caption[{escape(table.name)}]{{{tex(table.caption)}}}"
         if start:
             caption = r"\addtocounter{table}{-1}\caption[]{(continued)}"
         lines = [
-            r"\begin{table}[htbp]",
+            rf"\begin{{{kind}}}[htbp]",
             r"\centering",
             caption,
             r"\smallskip",
@@ -109,18 +115,25 @@ def _floats(table: Table) -> list[str]:
         if table.notes and start == starts[-1]:
             notes = "\\par\n".join(map(tex, table.notes))
             lines += [r"\par\smallskip", rf"\parbox{{\linewidth}}{{\footnotesize\raggedright {notes}}}"]
-        floats.append("\n".join([*lines, "\\end{table}\n"]))
+        floats.append("\n".join([*lines, f"\\end{{{kind}}}\n"]))
     return floats
 
 
+def _widths(table: Table) -> list[int]:
+    return [max(len(plain_cell(cell)) for cell in column) for column in zip(table.header, *table.rows, strict=True)]
+
+
+def _width(table: Table) -> int:
+    return sum(min(width, _LONG_TEXT) + 2 for width in _widths(table))
+
+
 def _fitted(table: Table, start: int, length: int) -> list[str]:
-    widths = [max(len(plain_cell(cell)) for cell in column) for column in zip(table.header, *table.rows, strict=True)]
-    columns = " ".join(_column(table.numbers_in(index), width) for index, width in enumerate(widths))
+    columns = " ".join(_column(table.numbers_in(index), width) for index, width in enumerate(_widths(table)))
     lines = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", _line(table, list(table.header)), r"\midrule"]
     for index, row in enumerate(table.rows[start : start + length], start):
         lines += [r"\midrule"] * (index in table.breaks and index > start) + [_line(table, row)]
     lines += [r"\bottomrule", r"\end{tabular}"]
-    if sum(min(width, _LONG_TEXT) + 2 for width in widths) <= _NARROW:
+    if _width(table) <= _NARROW:
         return lines
     return [
         r"\sbox0{\footnotesize\setlength{\tabcolsep}{4pt}%",

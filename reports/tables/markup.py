@@ -5,9 +5,10 @@ import re
 
 from ..spans import Text
 from .model import Cell, Table
+from .notes import lead_of
 from .numbers import Number
 
-_TAGS = {"italic": "i", "sub": "sub", "sup": "sup"}
+_TAGS = {"lead": "strong", "code": "code", "italic": "i", "sub": "sub", "sup": "sup"}
 # An underscore inside a word, or a bracket that starts no link, means nothing to Markdown.
 _MEANINGFUL = re.compile(r"[\\`*|$~^@{]|\](?=[(\[:])|(?<![^\W_])_|_(?![^\W_])")
 _BLOCK_START = re.compile(r"^\s*(\d*)([#+=.):-])")
@@ -27,7 +28,7 @@ def markdown(tables: list[Table]) -> str:
         ]
         caption = _BLOCK_START.sub(r"\1\\\2", _markdown(table.caption).lstrip())
         blocks += [caption, "\n".join(f"| {line} |" for line in lines)]
-        blocks += [f"Note: {_markdown(note)}" for note in table.notes]
+        blocks += ["Note: " * (not lead_of(note)) + _markdown(note) for note in table.notes]
     return "\n\n".join(blocks) + "\n"
 
 
@@ -36,7 +37,9 @@ def _markdown(cell: Cell) -> str:
     for span in cell.typeset() if isinstance(cell, Number) else cell:
         escaped = _MEANINGFUL.sub(r"\\\g<0>", span.text)
         escaped = re.sub("[&<>]", lambda match: _ENTITIES[match[0]], escaped)
-        parts.append(f"<{span.kind}>{escaped.strip()}</{span.kind}>" if span.kind in ("sub", "sup") else escaped)
+        tagged = f"<{span.kind}>{escaped.strip()}</{span.kind}>"
+        forms = {"sub": tagged, "sup": tagged, "lead": f"**{escaped}**", "code": f"`{span.text}`"}
+        parts.append(forms.get(span.kind, escaped))
     return "".join(parts)
 
 
@@ -48,19 +51,18 @@ def html_text(content: Text) -> str:
     return re.sub("<sup>[^<]*</sup><sub>[^<]*</sub>", r'<span class="ends">\g<0></span>', "".join(parts))
 
 
-def html_table(table: Table, with_notes: bool = True) -> str:
+def html_table(table: Table) -> str:
     lines = [
         "<tr>" + "".join(f'<th scope="col">{html_text(cell)}</th>' for cell in table.header) + "</tr></thead><tbody>"
     ]
     for index, (row, indents) in enumerate(zip(table.rows, table.indents(), strict=True)):
         cells = "".join(map(_html_cell, row, indents))
         lines.append(f'<tr class="break">{cells}</tr>' if index in table.breaks else f"<tr>{cells}</tr>")
-    notes = "".join(f'<p class="note">{html_text(note)}</p>' for note in table.notes if with_notes)
+    notes = "".join(f'<p class="note">{html_text(note)}</p>' for note in table.notes)
     body = "\n".join(lines)
-    return (
-        f'<figure class="table"><figcaption>{html_text(table.caption)}</figcaption>\n'
-        f'<div class="scroll"><table><thead>{body}</tbody></table></div>{notes}</figure>'
-    )
+    caption = f"<figcaption>{html_text(table.caption)}</figcaption>\n" * bool(table.caption)
+    grid = f'<div class="scroll"><table><thead>{body}</tbody></table></div>'
+    return f'<figure class="table">{caption}{grid}{notes}</figure>'
 
 
 def _html_cell(cell: Cell, indent: int) -> str:

@@ -1,24 +1,22 @@
 """A table before it has a format, and the choices that shape it."""
 
-import re
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from ...datasets.errors import InputError, suggest
 from ...inference.fitting.analysis.summary import Summary
-from ...inference.job.result import Result
+from ...inference.model.names import Names
 from ..rounding import is_lopsided, rounding_of
-from ..spans import Text, listed, math, percent, plain, text
-from ..symbols import in_display_units, in_words
+from ..spans import Text, math, percent, plain, text, with_unit
+from ..symbols import in_display_units
+from ..wording import known_as, named
 from . import numbers
 from .numbers import Number
 
 Cell = Text | Number
 Form = Literal["concise", "plus-minus", "asymmetric"]
 ASSUMED = math("^{†}")
-_MOST_ASSUMED = 12
 
 
 @dataclass(frozen=True)
@@ -67,21 +65,38 @@ class Table:
 
 @dataclass(frozen=True)
 class Style:
-    """With `tidy`, as for spreadsheets, every number has a cell to itself and each content is one table."""
+    """With `tidy`, as for spreadsheets, every number has a cell to itself and each content is one table.
 
-    form: Form = "concise"
+    `by_trade` holds the results that were asked for as Dk or Df, and are headed so.
+    """
+
+    form: Form = "plus-minus"
     quantities: Sequence[str] = ()
     units: Mapping[str, str] = field(default_factory=dict)
     signed: bool = False
     wide: bool = False
     tidy: bool = False
+    by_trade: frozenset[str] = frozenset()
 
-    def check(self, known: Iterable[str]) -> None:
+    def among(self, known: Iterable[str]) -> "Style":
+        """The same choices, by the names that these results have."""
         names = set(known)
         for option, chosen in (("quantity", self.quantities), ("unit", self.units)):
             for name in chosen:
-                if name not in names:
+                if known_as(name, names) not in names:
                     raise InputError(f"{option}: '{name}' is not among the results. {suggest(name, names)}")
+        return replace(
+            self,
+            quantities=[known_as(name, names) for name in self.quantities],
+            units={known_as(name, names): unit for name, unit in self.units.items()},
+            by_trade=frozenset(known_as(name, names) for name in self.quantities if name not in names),
+        )
+
+    def symbol(self, name: str, unit: str = "", names: Names | None = None) -> Text:
+        return named(name, unit, names, name.partition("[")[0] in self.by_trade)
+
+    def heading(self, name: str, unit: str) -> Text:
+        return with_unit(self.symbol(name, unit), unit)
 
     def chosen(self, summaries: Mapping[str, Summary]) -> list[str]:
         """The results asked for, or else all but the details."""
@@ -122,75 +137,26 @@ class Style:
         return [self.estimate(summary), *([(), ()] if summary.determined and says_it_all else ends)]
 
     def legend(self, prob: float, kind: str, summaries: Iterable[Summary], with_ends: bool = True) -> str:
-        """The caption's sentence on what the numbers are."""
-        interval = f"the {kind} {percent(prob)} credible interval"
-        if self.form == "asymmetric" and not self.tidy:
-            return f"Values are posterior medians, with the distances to the ends of {interval}."
-        place = (
-            "" if self.tidy else " in brackets, in units of the last digit" if self.form == "concise" else " after ±"
-        )
-        ends = f"; lower and upper bound {interval}" if with_ends or self.tidy else ""
-        sentence = f"Values are posterior medians with the standard uncertainty{place}{ends}."
-        if not self.tidy and any(is_lopsided(s) and s.determined and s.upper_limit is None for s in summaries):
-            sentence += f" A long-tailed value has the distances to the ends of {interval} instead."
-        return sentence
-
-
-def title_of(result: Result) -> str:
-    return result.measurement.title or result.measurement.name
-
-
-def assumed_names(result: Result) -> Text:
-    """What has an assumed uncertainty, with the readings of one key counted and not listed."""
-    counts = Counter(re.sub(r"readings\[\d+\]", "readings[*]", name) for name in result.assumed)
-    parts: list[str | Text] = []
-    for name, count in list(counts.items())[:_MOST_ASSUMED]:
-        parts += [", ", in_words(name), f" ({count} reading{'s' * (count > 1)})" * ("readings[*]" in name)]
-    return text(*parts[1:], f" and {len(counts) - _MOST_ASSUMED} more" * (len(counts) > _MOST_ASSUMED))
-
-
-def labels_of(results: Sequence[Result]) -> list[str]:
-    """Titles if they tell the results apart, failing that file names, and failing that numbered titles."""
-    titles = [title_of(result) for result in results]
-    for labels in (titles, [result.measurement.name for result in results]):
-        if len(set(labels)) == len(labels):
-            return labels
-    return [f"{title} ({number})" for number, title in enumerate(titles, 1)]
-
-
-def cautions(results: Sequence[Result]) -> str:
-    """The caption's sentences on results that are untrustworthy or synthetic."""
-    sentences = ""
-    for words, flags in (
-        ("NOT TRUSTWORTHY", [not result.ok for result in results]),
-        ("Synthetic readings", [result.measurement.is_synthetic for result in results]),
-    ):
-        labels = [label for label, flag in zip(labels_of(results), flags, strict=True) if flag]
-        sentences += "" if not labels else f" {words}." if all(flags) else f" {words}: {listed(labels, len(labels))}."
-    return sentences
-
-
-def flags_of(result: Result) -> list[str]:
-    """What a row must say for itself where there is no caption."""
-    flags = {
-        "NOT TRUSTWORTHY": not result.ok,
-        "synthetic": result.measurement.is_synthetic,
-        "assumed uncertainties": result.assumed,
-        "has warnings": result.warnings,
-    }
-    return [flag for flag, holds in flags.items() if holds]
-
-
-def warning_notes(results: Sequence[Result]) -> list[Text]:
-    """Each warning once, with the samples that it concerns if it does not concern all."""
-    concerned: dict[str, list[str]] = {}
-    for label, result in zip(labels_of(results), results, strict=True):
-        for warning in result.warnings:
-            concerned.setdefault(warning, []).append(label)
-    return [
-        text("" if len(labels) == len(results) else f"{'; '.join(labels)}: ", warning)
-        for warning, labels in concerned.items()
-    ]
+        """The sentences on what the numbers are."""
+        shown = list(summaries)
+        values = [summary for summary in shown if summary.determined and summary.upper_limit is None]
+        interval = f"the {'shortest ' * (kind == 'shortest')}{percent(prob)} credible interval"
+        is_asymmetric = self.form == "asymmetric" and not self.tidy
+        place = "in brackets, in the last digits" if self.form == "concise" else "after ±"
+        sentences = {
+            f"The standard uncertainty stands {place}.": not (self.tidy or is_asymmetric) and (values or not shown),
+            f"Lower and upper bound {interval}.": with_ends or self.tidy,
+            f"Raised and lowered figures reach the ends of {interval}.": is_asymmetric
+            or (not self.tidy and any(map(is_lopsided, values))),
+            f"A value consistent with zero is given as its {percent(prob)} upper limit.": any(
+                summary.determined and summary.upper_limit is not None for summary in shown
+            ),
+            "An undetermined value is set more by its allowed range than by the readings.": not all(
+                summary.determined for summary in shown
+            ),
+            "Losses are allowed to be negative.": self.signed,
+        }
+        return " ".join(sentence for sentence, applies in sentences.items() if applies)
 
 
 def plain_cell(cell: Cell) -> str:

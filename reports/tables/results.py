@@ -1,15 +1,20 @@
 """Tables of results: a row for each quantity, for each sample, or for each element of the vectors."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from ...datasets.rounding import chance
 from ...inference.fitting.analysis.summary import Summary
 from ...inference.job.result import Result
-from ..axes import axis_of, conditions_of, dim_of
-from ..spans import Text, percent, text, unit_text, with_unit
-from ..symbols import symbol, typeset
+from ..answer import conditions
+from ..axes import Axis, axis_of, conditions_of, dim_of
+from ..spans import Text, plain, text, unit_text, with_unit
+from ..wording import capitalised
 from . import numbers
-from .model import ASSUMED, Cell, Style, Table, assumed_names, cautions, flags_of, labels_of, title_of, warning_notes
+from .model import ASSUMED, Cell, Style, Table
+from .notes import flags_of, labels_of, notes_on, subject_of
+from .series import series_table
 
 
 @dataclass(frozen=True)
@@ -20,13 +25,31 @@ class _Case:
     branch: str
     result: Result
     summaries: dict[str, Summary]
+    is_marked: bool
 
     @property
     def heading(self) -> Text:
-        return text(self.label, ASSUMED if self.result.assumed else "")
+        return text(self.label, ASSUMED if self.is_marked else "")
 
 
 def result_tables(results: Sequence[Result], style: Style) -> list[Table]:
+    if not any(result.series for result in results) or (style.tidy and len(results) > 1):
+        return _plain_tables(results, style)
+    others = [result for result in results if not result.series]
+    tables = [table for result in results if result.series for table in _series_tables(result, style)]
+    return tables + (_plain_tables(others, style) if others else [])
+
+
+def _series_tables(result: Result, style: Style) -> list[Table]:
+    """The rows, and then any results of the law that do not fit below them."""
+    if not style.chosen(result.quantities):
+        return []
+    table, rest = series_table(result, style)
+    of_law = _plain_tables([result], replace(style, quantities=rest, wide=False)) if rest else []
+    return [table, *(replace(each, caption=text("The law: ", each.caption)) for each in of_law)]
+
+
+def _plain_tables(results: Sequence[Result], style: Style) -> list[Table]:
     cases = list(_cases(results, style))
     if style.tidy:
         return [_tidy(cases, results, style)]
@@ -43,12 +66,12 @@ def result_tables(results: Sequence[Result], style: Style) -> list[Table]:
 
 def _cases(results: Sequence[Result], style: Style) -> Iterator[_Case]:
     for label, result in zip(labels_of(results), results, strict=True):
-        views = [(f"{n} ({100 * b.probability:.1f} %)", b.quantities) for n, b in enumerate(result.branches, 1)]
+        views = [(f"{n} ({chance(b.probability)})", b.quantities) for n, b in enumerate(result.branches, 1)]
         if style.signed or not views:
             views = [("", result.signed if style.signed else result.quantities)]
         for branch, summaries in views:
             chosen = {name: summaries[name] for name in style.chosen(summaries)}
-            yield _Case(label, branch, result, chosen)
+            yield _Case(label, branch, result, chosen, is_marked=len(results) > 1 and bool(result.assumed))
 
 
 def _of_rank(case: _Case, vectors: bool) -> dict[str, Summary]:
@@ -57,17 +80,17 @@ def _of_rank(case: _Case, vectors: bool) -> dict[str, Summary]:
 
 def _by_quantity(cases: list[_Case], results: Sequence[Result], style: Style) -> Table:
     rows: list[list[Cell]] = []
-    breaks = set()
+    breaks, where = set(), _differing_conditions(cases)
     for case in cases:
         breaks.add(len(rows))
-        lead = [case.heading if len(results) > 1 else (), text(case.branch)]
+        lead = [case.heading if len(results) > 1 else (), text(where[case.label]), text(case.branch)]
         for name, summary in case.summaries.items():
             shown = style.shown(name, summary)
-            rows.append([*lead, typeset(name, shown.unit), *style.cells(shown), unit_text(shown.unit)])
-            lead = [(), ()]
-    header = [text("Sample"), text("Branch"), text("Quantity"), *style.headings(), text("Unit")]
-    caption = _caption(cases, results, style, with_ends=any(row[header.index(text("Lower"))] for row in rows))
-    table = Table("Results", caption, header, rows, warning_notes(results), frozenset(breaks - {0}))
+            rows.append([*lead, style.symbol(name, shown.unit), *style.cells(shown), unit_text(shown.unit)])
+            lead = [(), (), ()]
+    header = [*map(text, ("Sample", "At", "Solution", "Quantity")), *style.headings(), text("Unit")]
+    notes = _notes(cases, results, style, with_ends=any(row[header.index(text("Lower"))] for row in rows))
+    table = Table("Results", _caption(results), header, rows, notes, frozenset(breaks - {0}))
     return table.without_empty_columns()
 
 
@@ -80,32 +103,41 @@ def _by_sample(cases: list[_Case], results: Sequence[Result], style: Style) -> T
     def estimate(case: _Case, name: str) -> Cell:
         return style.estimate(style.shown(name, case.summaries[name])) if name in case.summaries else ()
 
+    where = _differing_conditions(cases)
     rows: list[list[Cell]] = [
-        [case.heading, text(case.branch), *(estimate(case, name) for name in names)] for case in cases
+        [case.heading, text(where[case.label]), text(case.branch), *(estimate(case, name) for name in names)]
+        for case in cases
     ]
-    header = [text("Sample"), text("Branch"), *(_heading(name, style.units[name]) for name in names)]
-    table = Table("Results", _caption(cases, results, style, with_ends=False), header, rows, warning_notes(results))
+    header = [*map(text, ("Sample", "At", "Solution")), *(style.heading(name, style.units[name]) for name in names)]
+    table = Table("Results", _caption(results), header, rows, _notes(cases, results, style, with_ends=False))
     return table.without_empty_columns().with_shared_powers()
 
 
 def _by_element(case: _Case, dim: str, style: Style) -> Table:
+    result = case.result
     columns = {name: [style.shown(name, e) for e in whole.elements()] for name, whole in case.summaries.items()}
+    first, axis = next(iter(columns)), axis_of(result, dim)
+    labels = [result.names.parts(f"{first}[{index + 1}]")[1] for index in range(len(columns[first]))]
+    others = conditions_of(result, dim, len(labels))
+    if axis and _adds_nothing(labels, axis):
+        labels = [""] * len(labels)
     rows: list[list[Cell]] = [
-        [numbers.Number(str(number)), *map(style.estimate, elements)]
-        for number, elements in enumerate(zip(*columns.values(), strict=True), 1)
+        [text(label), numbers.exact(axis.values[index]) if axis else (), text(other), *map(style.estimate, elements)]
+        for index, (label, other, *elements) in enumerate(zip(labels, others, *columns.values(), strict=True))
     ]
-    header = [text(dim.replace("_", " ").capitalize()), *(_heading(name, c[0].unit) for name, c in columns.items())]
-    if any(conditions := conditions_of(case.result, dim, len(rows))):
-        header.insert(1, text("Condition"))
-        for row, condition in zip(rows, conditions, strict=True):
-            row.insert(1, text(condition))
-    if axis := axis_of(case.result, dim):
-        header.insert(1, with_unit(text(axis.name.capitalize()), axis.unit))
-        for row, value in zip(rows, axis.values, strict=True):
-            row.insert(1, numbers.exact(value))
-    subject = f" by {dim.replace('_', ' ')}" + (f", branch {case.branch}" if case.branch else "")
-    caption = _caption([case], [case.result], style, with_ends=False, subject=subject)
-    return Table("Results", caption, header, rows, warning_notes([case.result])).with_shared_powers()
+    along = with_unit(text(capitalised(axis.name.replace("_", " "))), axis.unit) if axis else ()
+    header = [text("Reading"), along, text("Condition"), *(style.heading(n, c[0].unit) for n, c in columns.items())]
+    caption = text(subject_of(result), f", solution {case.branch}" * bool(case.branch))
+    table = Table("Results", caption, header, rows, _notes([case], [result], style, with_ends=False))
+    return table.without_empty_columns().with_shared_powers()
+
+
+def _adds_nothing(labels: list[str], axis: Axis) -> bool:
+    """Whether readings are named only by their numbers, or by their places on the axis."""
+    return all(
+        f"{value:.6g} {axis.unit}" in label or re.fullmatch(r"(reading|value) \d+", label)
+        for label, value in zip(labels, axis.values, strict=True)
+    )
 
 
 def _tidy(cases: list[_Case], results: Sequence[Result], style: Style) -> Table:
@@ -115,25 +147,26 @@ def _tidy(cases: list[_Case], results: Sequence[Result], style: Style) -> Table:
         for name, whole in case.summaries.items():
             is_vector = isinstance(whole.median, list)
             axis = axis_of(result, dim_of(result, name)) if is_vector else None
-            conditions = conditions_of(result, dim_of(result, name), len(whole.median)) if is_vector else [""]
+            others = conditions_of(result, dim_of(result, name), len(whole.median)) if is_vector else [""]
             for index, element in enumerate(whole.elements()):
                 shown = style.shown(name, element)
                 label = f"{name}[{index + 1}]" if is_vector else name
+                symbol = plain(style.symbol(label, shown.unit, result.names))
                 rows.append(
                     [
-                        *map(text, (case.label, label, symbol(label, shown.unit), shown.unit)),
+                        *map(text, (case.label, label, symbol, shown.unit)),
                         *style.cells(shown),
                         numbers.exact(result.prob),
                         text(result.interval),
                         text(case.branch),
                         *([numbers.exact(axis.values[index]), text(axis.unit)] if axis else [(), ()]),
-                        text(conditions[index]),
+                        text(others[index]),
                         text(_flags(result, shown, style)),
                     ]
                 )
     before, after = ("Sample", "Quantity", "Symbol", "Unit"), ("Probability", "Interval", "Branch", "At", "At unit")
     header = [*map(text, before), *style.headings(), *map(text, after), text("Condition"), text("Note")]
-    return Table("Results", _caption(cases, results, style, with_ends=True), header, rows, warning_notes(results))
+    return Table("Results", _caption(results), header, rows, _notes(cases, results, style, with_ends=True))
 
 
 def _flags(result: Result, summary: Summary, style: Style) -> str:
@@ -145,30 +178,25 @@ def _flags(result: Result, summary: Summary, style: Style) -> str:
     return "; ".join([*flags_of(result), *(flag for flag, holds in flags.items() if holds)])
 
 
-def _heading(name: str, unit: str) -> Text:
-    return with_unit(typeset(name, unit), unit)
+def _differing_conditions(cases: list[_Case]) -> dict[str, str]:
+    """Each sample's frequency and temperature, unless all have the same, which the caption then states."""
+    where = {case.label: conditions(case.result) for case in cases}
+    return where if len(set(where.values())) > 1 else dict.fromkeys(where, "")
 
 
-def _caption(cases: list[_Case], results: Sequence[Result], style: Style, with_ends: bool, subject: str = "") -> Text:
-    first = results[0]
+def _caption(results: Sequence[Result]) -> Text:
+    if len(results) == 1:
+        return text(subject_of(results[0]))
+    where = {conditions(result) for result in results}
+    return text(f"Results for {len(results)} samples", f", at {min(where)}" * (len(where) == 1 and all(where)))
+
+
+def _notes(cases: list[_Case], results: Sequence[Result], style: Style, with_ends: bool) -> list[Text]:
     elements = [element for case in cases for summary in case.summaries.values() for element in summary.elements()]
-    what = f" for {len(results)} samples" if len(results) > 1 else f": {title_of(first).rstrip('.')}"
-    methods = ", ".join(dict.fromkeys(result.measurement.method for result in results))
-    parts: list[str | Text] = [f"Results{subject}{what} ({methods}).", cautions(results)]
-    parts.append(" " + style.legend(first.prob, first.interval, elements, with_ends))
-    if style.signed:
-        parts.append(" Losses are signed: they are not held at or above zero.")
-    if any(element.upper_limit is not None and element.determined for element in elements):
-        parts.append(f" A loss consistent with zero is given as its one-sided {percent(first.prob)} upper limit.")
-    if not all(element.determined for element in elements):
-        parts.append(" An undetermined value rests more on its prior than on the readings.")
-    if any(case.branch for case in cases):
-        parts.append(" Each branch is a separate solution, with its probability in brackets.")
-    if any(result.assumed for result in results):
-        if style.tidy and len(results) > 1:
-            parts.append(" The note marks samples with assumed uncertainties.")
-        elif len(results) > 1 or (style.wide and not subject):
-            parts += [" ", ASSUMED, " marks samples with assumed uncertainties."]
-        else:
-            parts += [" Assumed uncertainties: ", assumed_names(first), "."]
-    return text(*parts)
+    is_marked = not style.tidy and any(case.is_marked for case in cases)
+    return notes_on(
+        results,
+        style.legend(results[0].prob, results[0].interval, elements, with_ends),
+        " Each solution fits the readings, and has its probability in brackets." * any(case.branch for case in cases),
+        text(" ", ASSUMED, " marks samples with assumed uncertainties.") if is_marked else "",
+    )

@@ -3,9 +3,9 @@
 from ...inference.fitting.analysis.summary import Summary
 from ...inference.job.result import Result
 from ..series import foot, of_rows, result_heading, stated_columns
-from ..spans import Text, percent, text, unit_text
-from ..symbols import typeset
-from .model import Cell, Style, Table, flags_of, warning_notes
+from ..spans import percent, text, unit_text
+from .model import Cell, Style, Table
+from .notes import flags_of, notes_on, subject_of
 from .numbers import Number
 
 _TIDY = ("", "u", "lower", "upper", "upper limit")
@@ -15,7 +15,7 @@ _LAWS = {
 }
 
 
-def series_table(result: Result, style: Style, caption: Text) -> tuple[Table, list[str]]:
+def series_table(result: Result, style: Style) -> tuple[Table, list[str]]:
     """The table, and the results that it leaves to another. For a spreadsheet it leaves none."""
     assert result.series is not None
     view = result.signed if style.signed else result.quantities
@@ -29,7 +29,8 @@ def series_table(result: Result, style: Style, caption: Text) -> tuple[Table, li
 
     header = [heading for heading, _ in stated]
     for name in names:
-        heading = result_heading(name, style.shown(name, view[name].elements()[0]).unit)
+        unit = style.shown(name, view[name].element(0)).unit
+        heading = style.heading(name, unit) if name in style.by_trade else result_heading(name, unit)
         header += [text(heading, f", {part}" * bool(part)) for part in _TIDY[:width]]
     known = [
         [text(v) if values is result.series.labels or not v else Number(v) for v in values] for _, values in stated
@@ -47,10 +48,12 @@ def series_table(result: Result, style: Style, caption: Text) -> tuple[Table, li
     if style.tidy:
         blank = [text()] * (len(header) - 1)
         rows = [[*row, *[text()] * (width + 1) * bool(rest)] for row in rows]
-        rows += [[typeset(n), *blank, *cells(n, view[n]), unit_text(style.shown(n, view[n]).unit)] for n in rest]
+        rows += [[style.symbol(n), *blank, *cells(n, view[n]), unit_text(style.shown(n, view[n]).unit)] for n in rest]
         header += [*(text("Law", f", {part}" * bool(part)) for part in _TIDY), text("Law, unit")] * bool(rest)
         note = text("; ".join([f"{result.interval} {percent(result.prob)} intervals", *flags_of(result)]))
         header, rows, rest = [*header, text("Note")], [[*row, note] for row in rows], []
-    caption = text(caption, _LAWS.get(result.series.law, f" The law is {result.series.law}."))
-    table = Table("Series", caption, header, rows, warning_notes([result]), frozenset({count} if below else ()))
+    shown = [element for name in chosen if name not in rest for element in view[name].elements()]
+    legend = style.legend(result.prob, result.interval, shown, with_ends=False)
+    notes = notes_on([result], legend, _LAWS.get(result.series.law, f" The law is {result.series.law}."))
+    table = Table("Series", text(subject_of(result)), header, rows, notes, frozenset({count} if below else ()))
     return table if style.tidy else table.with_shared_powers(), rest

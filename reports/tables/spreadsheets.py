@@ -3,16 +3,24 @@
 import csv
 import io
 from decimal import Decimal
+from itertools import chain, repeat
 from typing import Any
 
-from ..spans import plain
+from ..answer import LEADS
+from ..spans import plain, text
 from .model import Cell, Table, plain_cell
+from .notes import lead_of
 from .numbers import Number
 
 
 def csv_text(table: Table) -> str:
+    """With no room for notes below, any warnings and assumptions each have a last column, filled in the first row."""
+    lines = [list(line) for line in table.lines]
+    for heading, level in (("Warnings", "warning"), ("Assumptions", "assumption")):
+        if said := " ".join(plain(note[1:]).strip() for note in table.notes if lead_of(note) == LEADS[level]):
+            lines = [[*line, text(last)] for line, last in zip(lines, chain([heading, said], repeat("")), strict=False)]
     stream = io.StringIO()
-    csv.writer(stream, lineterminator="\n").writerows(map(_field, row) for row in table.lines)
+    csv.writer(stream, lineterminator="\n").writerows(map(_field, line) for line in lines)
     return stream.getvalue()
 
 

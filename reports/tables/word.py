@@ -18,6 +18,13 @@ _SIZE = 9  # points
 _DIGIT = _SIZE / 2  # the width of a digit in Times
 _LETTER = 0.64 * _SIZE  # room for a character, in the wider fonts that stand in for Times too
 _PADDING = 14
+_LOOKS = {
+    "italic": ("italic", True),
+    "sub": ("subscript", True),
+    "sup": ("superscript", True),
+    "lead": ("bold", True),
+    "code": ("name", "Courier New"),
+}
 _PORTRAIT, _LANDSCAPE = Mm(170).pt, Mm(257).pt
 
 
@@ -87,7 +94,7 @@ def _rule(cell: Any, eighths_of_a_point: dict[str, int]) -> None:
 
 def _write(paragraph: Any, content: Text) -> Any:
     for span in content:
-        font = paragraph.add_run(span.text if span.kind == "prose" else span.text.strip()).font
-        if span.kind in ("italic", "sub", "sup"):
-            setattr(font, {"italic": "italic", "sub": "subscript", "sup": "superscript"}[span.kind], True)
+        font = paragraph.add_run(span.text.strip() if span.is_math else span.text).font
+        if span.kind in _LOOKS:
+            setattr(font, *_LOOKS[span.kind])
     return paragraph

@@ -1,4 +1,5 @@
 import pytest
+from own_process import run_command
 from publishing import result, untrustworthy
 
 from cavitybayes.inference.job.storage import save
@@ -28,14 +29,15 @@ def test_saved_results_are_compared_in_a_table_and_a_figure(cli, folder):
     save(result("mori-yig-backed"), "backed.nc")
     outcome = cli("table", "yig.nc", "backed.nc", "--content", "comparison", "--quantity", "mu_real")
     assert outcome.out.startswith("Comparison of μ′")
-    assert "frequencies differ" in outcome.err
+    assert "9.712 GHz" in outcome.out
+    assert outcome.err.startswith("Warning: The sources disagree")
     assert cli("figure", "yig.nc", "backed.nc", "--output", "forest.svg").code == 0
     assert "Consensus" in (folder / "forest.svg").read_text(encoding="utf-8")
 
 
 def test_a_table_of_values_is_compared_without_being_asked(cli, folder):
     (folder / "values.csv").write_text("value,u\n1,0.1\n1.1,0.1\n")
-    assert ",undetermined\n" in cli("table", "values.csv", "--format", "csv").out
+    assert ",0.95,undetermined," in cli("table", "values.csv", "--format", "csv").out
     assert cli("figure", "values.csv", "--output", "values.svg").code == 0
 
 
@@ -52,6 +54,18 @@ def test_a_report_comes_from_a_saved_result(cli, folder):
     save(result("resonance"), "sweep.nc")
     assert cli("report", "sweep.nc", "--output", "r.html").code == 0
     assert "in the complex plane" in (folder / "r.html").read_text(encoding="utf-8")
+
+
+def test_a_batchs_folder_stands_for_its_results(cli, folder):
+    assert cli("batch", "mori-yig", "mori-yig-backed", "--output", "lot", "--jobs", 1, "--draws", 400).code == 0
+    assert cli("table", "lot", "--wide", "--quantity", "Dk").out.startswith("Results for 2 samples")
+    assert cli("figure", "lot", "--quantity", "Dk", "--columns", 2, "--output", "forest.svg").code == 0
+    assert 'width="515.52pt"' in (folder / "forest.svg").read_text(encoding="utf-8")
+    assert "a report for each" in cli("report", "lot", "--output", "r.html").err
+    done = run_command("report", "lot", "--output", "pages", "--laboratory", "Lab 7")
+    assert (done.returncode, done.stderr) == (0, "")
+    pages = {path.name: "Lab 7" in path.read_text(encoding="utf-8") for path in (folder / "pages").iterdir()}
+    assert pages == {"mori-yig.html": True, "mori-yig-backed.html": True}
 
 
 def test_an_untrustworthy_result_is_tabled_as_such_and_exits_3(cli):
@@ -78,6 +92,7 @@ def test_an_untrustworthy_result_is_tabled_as_such_and_exits_3(cli):
         ("figure yig.nc --output f.jpg", "not a format"),
         ("figure yig.nc --output f --quantity eps_rael", "Did you mean 'eps_real'"),
         ("figure yig.nc --output f --kind postrior", "Did you mean 'posterior'"),
+        ("figure yig.nc --output f --columns 3", "1 or 2"),
         ("report yig.nc --output r.pdf", "ending in .html"),
     ],
 )

@@ -38,7 +38,7 @@ def test_a_posterior_shades_its_interval_and_marks_the_claims(ax):
 
 def test_a_posterior_is_in_the_users_unit_and_says_what_it_rests_on(ax):
     figures.posterior(result("three-phase-sphere"), "linewidth", ax)
-    x, y = named(ax)["Posterior"].get_data()
+    x, y = named(ax)["Result"].get_data()
     assert x[y.argmax()] == pytest.approx(160, abs=2)
     assert ax.get_xlabel() == r"$\Delta H$ (Oe)"
     assert [text.get_text() for text in ax.texts] == ["synthetic"]
@@ -48,7 +48,7 @@ def test_a_posterior_is_in_the_users_unit_and_says_what_it_rests_on(ax):
 def test_the_gap_between_branches_is_not_shaded(ax):
     figures.posterior(ambiguous(), "eps_real", ax)
     low, high = sorted(branch.quantities["eps_real"].median for branch in ambiguous().branches)[:2]
-    for path in named(ax)["95 % interval of a branch"].get_paths():
+    for path in named(ax)["95 % interval of a solution"].get_paths():
         assert not path.vertices[:, 0].min() < (low + high) / 2 < path.vertices[:, 0].max()
 
 
@@ -64,7 +64,8 @@ def test_readings_and_residuals_run_along_the_field():
     top, bottom = figures.predictive(result("three-phase-sphere"), "shift_observed", Figure().subplots(2))
     x, y = named(top)["Measured, positive sense"].get_data()
     assert (x[0], y[0]) == pytest.approx((280, 1233))
-    assert (bottom.get_xlabel(), top.get_ylabel()) == ("Field (Oe)", "shift (kHz)")
+    assert bottom.get_xlabel() == "Field (Oe)"
+    assert top.get_ylabel().endswith("(kHz)")
     assert 0.5 < named(bottom)["Measured, positive sense"].get_ydata().std() < 1.3
 
 
@@ -100,7 +101,7 @@ def test_a_sweep_and_its_circle(ax):
 def test_budget_bars_sum_to_the_whole_and_hatch_what_is_assumed(ax):
     figures.budget_bars(result("mori-yig"), "eps_real", ax)
     assert sum(bar.get_width() for bar in ax.patches) == pytest.approx(100, abs=0.3)
-    assert ax.get_yticklabels()[0].get_text() == "shift, reading 2"
+    assert ax.get_yticklabels()[0].get_text().replace("\n", " ").endswith("(at the open)")
     assert ax.patches[0].get_hatch()
 
 
@@ -147,9 +148,34 @@ def test_each_result_offers_the_figures_that_it_has():
     def kinds(name):
         return {drawing.kind for drawing in result_drawings(result(name))}
 
-    assert kinds("mori-yig") == {"posterior", "joint", "predictive", "budget"}
+    assert kinds("mori-yig") == {"posterior", "joint", "budget"}  # two readings make no picture, unless it is asked for
+    assert len(list(result_drawings(result("mori-yig"), kind="predictive"))) == 2
     assert kinds("resonance") == {"posterior", "sweep", "circle", "budget"}
     assert kinds("three-phase-sphere") == {"posterior", "susceptibility", "predictive", "budget"}
+
+
+@pytest.mark.parametrize(("columns", "inches"), [(1, 3.5), (2, 7.16)])
+def test_figures_are_as_wide_as_columns_and_clip_nothing(columns, inches):
+    drawings = {
+        d.kind: d for name in ("mori-ptfe-printed", "three-phase-sphere") for d in result_drawings(result(name))
+    }
+    drawings["posterior"] = next(result_drawings(result("mori-ptfe-printed"), ["tan_delta_m"], "posterior"))
+    for drawing in drawings.values():
+        figure = drawing.figure(columns)
+        figure.draw_without_rendering()
+        left, bottom, right, top = figure.get_tightbbox().extents
+        assert figure.get_figwidth() == inches
+        assert 0 <= left < right <= inches and 0 <= bottom < top <= drawing.height, drawing.name
+        assert figure.axes[0].get_position().width > 0.4, drawing.name
+
+
+def test_dk_labels_an_axis_and_a_far_limit_does_not_empty_the_plot(ax):
+    ptfe = result("mori-ptfe")
+    limit = replace(ptfe.claims[0], quantity="eps_real", published=None, expected=None, below=10.0)
+    figures.posterior(replace(ptfe, claims=[limit]), "Dk", ax)
+    assert ax.get_xlabel() == "Dk"
+    assert ax.get_xlim()[1] < 2.2
+    assert "Most allowed, at 10" in named(ax)
 
 
 def test_what_cannot_be_drawn_is_refused(ax, tmp_path):

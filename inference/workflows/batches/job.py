@@ -12,10 +12,10 @@ from typing import Any, Literal
 from threadpoolctl import ThreadpoolController
 
 from ....datasets import InputError, Measurement, data_files
-from ...job.run import infer
 from ...job.storage import saved_bytes
 from ...model import Method
 from ...model.errors import NoTrustworthyResult
+from ..entry import infer
 
 # PyTensor's settings are global, and a Dask worker may have several threads.
 _ONE_AT_A_TIME = threading.Lock()

@@ -27,7 +27,7 @@ def open_sources(sources: Sources) -> dict[str, Opened]:
         labels, given = [str(label) for label in sources], list(sources.values())
     else:
         given = [sources] if isinstance(sources, str | os.PathLike | Measurement | Result) else list(sources)
-        given = [source for item in given for source in _within(item)]
+        given = [source for item in given for source in within(item)]
         labels = [_label(source) for source in given]
     if not given:
         raise InputError("there is nothing to compare. Name two or more sources, or a table of values.")
@@ -74,7 +74,7 @@ def fingerprint(observed: Array) -> str:
     return " ".join(f"{value:.12g}" for value in np.sort(observed, axis=None))
 
 
-def _within(source: Source) -> list[Source]:
+def within(source: Source) -> list[Source]:
     """The results in the folder that a batch wrote, or else the source itself."""
     if not isinstance(source, str | os.PathLike) or not os.path.isdir(source):  # noqa: PTH112 (long names raise)
         return [source]

@@ -14,9 +14,11 @@ from publishing import ambiguous, awkward, result
 from cavitybayes.datasets import InputError, data_files, load
 from cavitybayes.inference import infer
 from cavitybayes.inference.job import netcdf, storage
-from cavitybayes.inference.job.storage import load_result, provenance, result_of, save
+from cavitybayes.inference.job.storage import load_result, provenance, save
 from cavitybayes.inference.model.findings import Finding
+from cavitybayes.inference.workflows.entry import result_of
 from cavitybayes.reports import table
+from cavitybayes.reports.html import write_report
 
 SAVED = Path(__file__).parent / "saved"
 EVERYTHING = ["results", "budget", "correlations"]
@@ -83,9 +85,14 @@ def test_a_sweep_given_as_arrays_is_saved_whole(tmp_path):
 
 
 @pytest.mark.parametrize("format", range(1, storage.FORMAT + 1))
-def test_a_file_of_every_format_gives_the_tables_that_it_gave_when_it_was_saved(format):
+def test_a_file_of_every_format_gives_the_numbers_that_it_gave_when_it_was_saved(format, tmp_path):
     old = load_result(SAVED / f"format-{format}.nc")
-    assert table(old, content=EVERYTHING) == (SAVED / f"format-{format}.md").read_text(encoding="utf-8")
+    then = (SAVED / f"format-{format}.md").read_text(encoding="utf-8").split("\n\n")
+    now = table(old, content=EVERYTHING, form="concise").split("\n\n")
+    tables = [[block.strip() for block in blocks if block.startswith("| Quantity")] for blocks in (then, now)]
+    assert tables[0] == tables[1] != []
+    write_report(old, tmp_path / "old.html")
+    assert ("WITHIN ERROR" in (page := (tmp_path / "old.html").read_text(encoding="utf-8"))) and "Priors: " in page
     assert float(old.data["posterior"]["eps_real"].median()) == old.quantities["eps_real"].median
     assert old.claims[0].published_break_even.scale > 0
 
@@ -127,9 +134,10 @@ def test_a_changed_draw_or_summary_is_noticed(path, part):
 
 def test_findings_and_names_come_back(tmp_path):
     told = [Finding(level, "a-code", f"A {level}.", "Mend it.") for level in ("warning", "assumption", "note")]
-    save(result("mori-ptfe").with_findings(told), tmp_path / "r.nc")
+    save(original := result("mori-ptfe").with_findings(told), tmp_path / "r.nc")
     back = load_result(tmp_path / "r.nc")
-    assert (back.findings, back.warnings) == (told, ["A warning."])
+    assert (back.findings, back.warnings) == (original.findings, ["A warning."])
+    assert set(told) < set(back.findings)
     assert back.names.of("readings[2].shift") == result("mori-ptfe").names.of("readings[2].shift")
     assert "reading 2" not in back.names.of("readings[2].shift")
 
