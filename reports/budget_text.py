@@ -13,7 +13,6 @@ from .symbols import symbol
 from .text import columns, paragraph
 
 _HEADINGS = ["Source", "Value", "u", "Unit", "Distribution", "Basis", "dof", "Sensitivity", "Contribution", "Share"]
-CLOSING = {"student-t": "Student t tails", "nonlinear": "nonlinear remainder"}
 NOT_LINEAR = "Quote the full interval, which this first-order U misses. The budget still ranks the sources."
 _MOST_EXACT = 8
 
