@@ -8,6 +8,7 @@ from ...datasets.errors import InputError, suggest
 from ...datasets.measurement import Measurement
 from .. import methods
 from ..model import Method
+from ..model.names import Names, name_readings
 
 
 def method_names() -> list[str]:
@@ -25,3 +26,16 @@ def method_of(measurement: Measurement) -> Method:
         return method_named(measurement.method)
     except InputError as error:
         raise error.at(f"{measurement.place}method") from None
+
+
+def stated_names(measurement: Measurement) -> Names:
+    """The words for a measurement's keys and readings, as far as they are known without binding it."""
+    if measurement.method not in method_names():
+        return Names()
+    keys = method_of(measurement).keys
+    has_tables = any("file" in reading for reading in measurement.readings)
+    readings = [] if has_tables else name_readings(measurement.readings, keys)
+    return Names(
+        {name: key.noun for name, key in keys.items()},
+        {f"readings[{number}]": name for number, name in enumerate(readings, 1)},
+    )

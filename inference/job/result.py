@@ -21,6 +21,7 @@ from ..model.names import Names
 from . import exports, record
 from .conditions import conditions_of
 from .display import Printed, render
+from .lookup import stated_names
 from .series import Series
 
 JSON_FORMAT = 1
@@ -69,6 +70,8 @@ class Result(Printed):
 
     def __post_init__(self) -> None:
         """What follows from the other fields is made here, so that a result from an older release has it too."""
+        if not self.names.keys:
+            object.__setattr__(self, "names", stated_names(self.measurement))
         own = [finding for finding in self.findings if finding.code not in record.RECORD_CODES]
         assumed = record.assumed_uncertainties(self.assumed, self.budget, self.names)
         notes = record.notes(self.priors, self.diagnostics, self.claims, self.names)

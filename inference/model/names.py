@@ -41,6 +41,9 @@ class Names:
             path = self.elements.get(match["result"])
             which = self.reading(path, match["number"]) if path else f"value {match['number']}"
             return self.result(match["result"]), which
+        source, dot, key = name.partition(".")
+        if dot and f"{source}.readings[1]" in self.readings:  # one of the measurements of a joint result
+            return self._noun(source + dot, key), source
         return self._noun("", name), ""
 
     def result(self, name: str) -> str:
