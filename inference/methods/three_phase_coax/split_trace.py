@@ -10,7 +10,7 @@ import numpy as np
 from ....datasets.errors import InputError
 from ....datasets.measurement import Correlation, Measurement
 from ....datasets.remarks import Remark
-from ....datasets.sweeps import Sweep, parse_sweeps, read_sweep
+from ....datasets.sweeps import Sweep, parse_sweeps, read_sweeps
 from ....forward_models.graph import Array
 from ...model.errors import NoTrustworthyResult
 from ...reductions.frequency.noise import covariance
@@ -76,7 +76,9 @@ def _trace(measurement: Measurement, reading: Mapping[str, Any]) -> Sweep:
     settings, *repeats = parse_sweeps(reading["sweep"], "transmission")
     if repeats:
         raise InputError("give each repeat of a trace with both senses a reading of its own.")
-    sweep = read_sweep(measurement.locate(settings.file) if settings.file else None, settings)
+    sweep, *more = read_sweeps(measurement.locate(settings.file) if settings.file else None, settings)
+    if more:
+        raise InputError('the file holds repeats. Give each a reading of its own, with select = "sweep 1" and so on.')
     low, high = settings.window or (0.0, np.inf)
     inside = (sweep.frequency >= low) & (sweep.frequency <= high)
     if len(np.unique(sweep.frequency[inside])) < _FEWEST_POINTS:
