@@ -4,13 +4,15 @@ Compiling a cavity model takes from 30 s upward; this takes milliseconds, and ve
 the interpreter.
 """
 
+import math
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from pytensor.graph.basic import Constant
 
-from .kernels import Kernel, kernel_for, widen
+from .folding import Step, fold, folded_steps, unfold
+from .kernels import kernel_for, widen
 from .tangents import push_forward
 from .types import Array, Tensor, as_float
 
@@ -31,6 +33,27 @@ def nodes_between(inputs: Sequence[Tensor], outputs: Sequence[Tensor]) -> Iterat
             stack.extend((variable.owner, False) for variable in node.inputs if variable not in known)
 
 
+class _Plan(NamedTuple):
+    """How to run a program on arguments of one shape. `shapes` are those of its results."""
+
+    steps: list[Step]
+    fixed: list[Any]
+    chunk: int
+    shapes: list[tuple[int, ...]]
+
+
+def _execute(steps: list[Step], values: list[Any], spent: list[list[int]]) -> None:
+    with np.errstate(all="ignore"):  # a draw outside the model's domain gives NaN, which callers reject
+        for (kernel, sources, targets), done in zip(steps, spent, strict=True):
+            result = kernel(*[values[slot] for slot in sources])
+            if len(targets) == 1:
+                values[targets[0]] = result
+            else:
+                values[targets[0] : targets[-1] + 1] = result
+            for slot in done:
+                values[slot] = None
+
+
 class Program:
     """`outputs` as a function of `inputs`, which may be any variables of the graph.
 
@@ -44,7 +67,7 @@ class Program:
         outputs = [as_float(output) for output in outputs]
         self._slots = {variable: slot for slot, variable in enumerate(inputs)}
         self._fixed: list[Any] = [None] * len(inputs)
-        self._steps: list[tuple[Kernel, list[int], list[int]]] = []
+        self._steps: list[Step] = []
         self._nodes: list[Any] = []
         self._constants: dict[Any, int] = {}
         seen: dict[Any, list[int]] = {}
@@ -60,21 +83,20 @@ class Program:
             [slot for slot in arguments if last_use[slot] == step and slot not in self._outputs]
             for step, (_, arguments, _) in enumerate(self._steps)
         ]
-        self._chunk = 0
+        self._plans: dict[tuple[Any, ...], _Plan] = {}
 
     def __call__(self, *arguments: Array) -> list[Array]:
         draws = max((argument.shape[-1] for argument in arguments), default=1)
-        if not self._chunk:
-            sizes: list[int] = [1]
-            self._run([argument[..., :1] for argument in arguments], sizes)
-            self._chunk = max(4, min(_VALUES_PER_CHUNK // max(int(np.mean(sizes)), 1), 2**21 // max(sizes)))
-        chunks = []
-        for start in range(0, draws, self._chunk):
+        if (shapes := tuple(argument.shape[:-1] for argument in arguments)) not in self._plans:
+            self._plans[shapes] = self._plan([argument[..., :1] for argument in arguments])
+        plan, chunks = self._plans[shapes], []
+        for start in range(0, draws, plan.chunk):
             self._pause()
-            count = min(self._chunk, draws - start)
-            results = self._run([a if a.shape[-1] == 1 else a[..., start : start + count] for a in arguments])
+            count = min(plan.chunk, draws - start)
+            results = self._run(plan, [a if a.shape[-1] == 1 else a[..., start : start + count] for a in arguments])
             chunks.append([r if r.shape[-1] == count else np.repeat(r, count, axis=-1) for r in results])
-        return chunks[0] if len(chunks) == 1 else [np.concatenate(p, axis=-1) for p in zip(*chunks, strict=True)]
+        results = chunks[0] if len(chunks) == 1 else [np.concatenate(p, axis=-1) for p in zip(*chunks, strict=True)]
+        return list(map(unfold, results, plan.shapes))
 
     def jacobian(self, *point: Array, count: int | None = None) -> Array:
         """The derivatives at one draw: a row for each element of the outputs, a column for each of the inputs.
@@ -103,19 +125,25 @@ class Program:
         ]
         return np.vstack([np.zeros((0, sum(sizes))), *blocks])
 
-    def _run(self, arguments: list[Array], sizes: list[int] | None = None) -> list[Array]:
-        values = arguments + self._fixed[len(arguments) :]
-        with np.errstate(all="ignore"):  # a draw outside the model's domain gives NaN, which callers reject
-            for (kernel, sources, targets), spent in zip(self._steps, self._spent, strict=True):
-                result = kernel(*[values[slot] for slot in sources])
-                if len(targets) == 1:
-                    values[targets[0]] = result
-                else:
-                    values[targets[0] : targets[-1] + 1] = result
-                if sizes is not None:
-                    sizes.append(values[targets[0]].size)
-                for slot in spent:
-                    values[slot] = None
+    def _plan(self, draw: list[Array]) -> _Plan:
+        """From trial runs on one draw."""
+        steps, fixed = self._steps, [fold(value) for value in self._fixed]
+        true = held = self._shapes(steps, draw + self._fixed[len(draw) :])
+        if any(new is not old for new, old in zip(fixed, self._fixed, strict=True)):
+            with np.errstate(all="ignore"):
+                steps = folded_steps(steps, self._nodes, draw + fixed[len(draw) :], true)
+            held = self._shapes(steps, draw + fixed[len(draw) :])
+        sizes = [1, *(math.prod(held[targets[0]]) for _, _, targets in steps)]
+        chunk = max(4, min(_VALUES_PER_CHUNK // max(int(np.mean(sizes)), 1), 2**21 // max(sizes)))
+        return _Plan(steps, fixed, chunk, [true[slot] for slot in self._outputs])
+
+    def _shapes(self, steps: list[Step], values: list[Any]) -> list[tuple[int, ...]]:
+        _execute(steps, values, [[]] * len(steps))
+        return [np.shape(value)[:-1] for value in values]
+
+    def _run(self, plan: _Plan, arguments: list[Array]) -> list[Array]:
+        values = arguments + plan.fixed[len(arguments) :]
+        _execute(plan.steps, values, self._spent)
         return [values[slot] for slot in self._outputs]
 
     def _slot(self, variable: Tensor) -> int:
