@@ -7,7 +7,6 @@ from cavitybayes.inference import simulate
 
 from . import Family
 
-BEYOND = {"warnings": ("rival-solution", "beyond-range", "range-reached"), "refusal": "beyond the default range"}
 WAVELENGTH = 30.9  # mm, at 9.7 GHz
 
 
@@ -69,9 +68,11 @@ def plate_in_stated_range(rng):
     return plate(rng, truth, [thickness], ["short", "open"], unknowns)
 
 
+def beyond(rng):
+    return [dielectric_beyond, ferrite_beyond, other_fixture_beyond][rng.integers(3)](rng)
+
+
 FAMILIES = [
-    Family("dielectric-beyond-range", dielectric_beyond, **BEYOND),
-    Family("ferrite-beyond-range", ferrite_beyond, **BEYOND),
-    Family("other-fixture-beyond-range", other_fixture_beyond, **BEYOND),
-    Family("plate-in-stated-range", plate_in_stated_range, clean=True),
+    Family("beyond-range", beyond, ("rival-solution", "beyond-range", "range-reached"), "beyond the default range"),
+    Family("stated-range", plate_in_stated_range, clean=True),
 ]

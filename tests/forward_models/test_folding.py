@@ -14,7 +14,7 @@ GRAPHS = {
     "summed": lambda v: pt.stack([v.sum(), v.mean(), v.prod(), pt.cumsum(v)[-1]]),
     "row by row": lambda v: pt.dot(v[:, None] ** np.arange(ROWS), SQUARE).sum(axis=1),
     "down the rows": lambda v: (v[:, None] ** np.arange(ROWS)).sum(axis=0) + pt.dot(v, SQUARE) + pt.dot(SQUARE, v),
-    "square": lambda v: pt.outer(v, v).sum(axis=1) + pt.outer(np.arange(ROWS), v).sum(axis=1),
+    "square": lambda v: pt.outer(v, v).sum(axis=1) + (np.arange(ROWS)[:, None] * v).sum(axis=1),
     "joined": lambda v: pt.concatenate([v, v[:2], v[np.array([4, 0])], pt.set_subtensor(v[1], 0.0)]),
     "reshaped": lambda v: (v[:, None] * np.arange(4)).reshape((-1, 2, 2)).sum(axis=2).reshape((2, ROWS)),
     "solved": lambda v: pt.linalg.solve(SQUARE, v),

@@ -1,6 +1,7 @@
 """NUTS through nutpie, in coordinates that straighten the ridge and remove the bounds."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations_with_replacement
 from typing import Any
@@ -115,7 +116,8 @@ def _run(straightened: Straightened, length: int, rng: np.random.Generator) -> S
     for chain in range(CHAINS):
         checkpoint("Running the NUTS chains", chain, CHAINS)
         options = {"draws": length, "tune": _TUNE, "chains": 1, "cores": 1, "maxdepth": 7, "target_accept": 0.85}
-        traces.append(nutpie.sample(model, seed=int(rng.integers(2**31)), progress_bar=False, **options))
+        seed = int(rng.integers(2**31))
+        traces.append(_await(nutpie.sample(model, seed=seed, progress_bar=False, blocking=False, **options)))
     scores = np.concatenate([trace.posterior["scores"].values[0] for trace in traces]).T
     diverging = np.concatenate([trace.sample_stats["diverging"].values[0] for trace in traces])
     points = straightened.transform(scores)[0]
@@ -125,3 +127,15 @@ def _run(straightened: Straightened, length: int, rng: np.random.Generator) -> S
     ok = r_hat < 1.01 + 10 / points.shape[1] and ess > min(400, points.shape[1] / 4) and diverging.mean() < 0.005
     diagnostics = {"ok": bool(ok), "ess_min": ess, "r_hat_max": r_hat, "divergences": int(diverging.sum())}
     return Sample(points, np.zeros(points.shape[1], dtype=int), 0.0, diagnostics, CHAINS, {"diverging": diverging})
+
+
+def _await(sampler: Any) -> Any:
+    """The trace of a chain. It runs in a thread of its own, which knows nothing of the time limit."""
+    try:
+        while True:
+            checkpoint()
+            with suppress(TimeoutError):
+                return sampler.wait(timeout=0.2)
+    except BaseException:
+        sampler.cancel()
+        raise

@@ -4,6 +4,7 @@ import numpy as np
 import pytensor
 import pytensor.tensor as pt
 import pytest
+from curves import Curve, readings
 from pymc.model.transform.conditioning import remove_value_transforms
 from scipy import integrate, stats
 
@@ -77,37 +78,15 @@ def test_the_engines_density_is_that_of_the_pymc_model():
     assert {rv.name for rv in build_model(measurement).free_RVs} == set(values)
 
 
-class Curve:
-    """One unknown seen through any function, so that quadrature gives the exact answer."""
-
-    name, summary = "curve", "a test"
-
-    def __init__(self, function, between, **options):
-        self.keys, self.function, self.between, self.options = (
-            {"y": Key("a reading", sign="any")},
-            function,
-            between,
-            options,
-        )
-
-    def bind(self, scope):
-        x = scope.unknown("x", self.between, **self.options)
-        scope.observe(scope.readings, "y", self.function(x))
-        scope.report("x", x, loss="x" if self.options.get("loss") else None)
-
-
-def readings(*values, **changes):
-    return Measurement(method="curve", readings=[{"y": value} for value in values], **changes)
-
-
-def test_branch_probabilities_and_evidence_equal_quadrature():
-    result = infer(readings("0.500(5)"), method=Curve(lambda x: pt.sin(x * x), (0, 3)))
+@pytest.mark.parametrize(("engine", "error"), [("importance", 0.01), ("tempering", 0.025)])
+def test_branch_probabilities_and_evidence_equal_quadrature(engine, error):
+    result = infer(readings("0.500(5)"), method=Curve(lambda x: pt.sin(x * x), (0, 3)), engine=engine)
     x = np.linspace(0, 3, 300_001)
     density = stats.norm.pdf(np.sin(x * x), 0.5, 0.005) / 3
     masses = [integrate.trapezoid(density * (abs(x - b.quantities["x"].median) < 0.1), x) for b in result.branches]
     assert len(masses) == 4
-    assert [b.probability for b in result.branches] == pytest.approx(np.array(masses) / sum(masses), abs=0.01)
-    assert result.diagnostics["log_evidence"] == pytest.approx(np.log(integrate.trapezoid(density, x)), abs=0.02)
+    assert [b.probability for b in result.branches] == pytest.approx(np.array(masses) / sum(masses), abs=error)
+    assert result.diagnostics["log_evidence"] == pytest.approx(np.log(integrate.trapezoid(density, x)), abs=2 * error)
     assert any("ambiguous" in warning for warning in result.warnings)
 
 
@@ -204,8 +183,10 @@ class TwoSolutions:
         scope.report("loss", loss, loss="loss")
 
 
-def test_a_solution_that_needs_gain_does_not_capture_the_signed_view():
-    result = infer(Measurement(method="two", readings=[{"y": "1.00(1)", "z": "0.6 ± 3"}]), method=TwoSolutions())
+@pytest.mark.parametrize("engine", ["importance", "tempering"])
+def test_a_solution_that_needs_gain_does_not_capture_the_signed_view(engine):
+    measurement = Measurement(method="two", readings=[{"y": "1.00(1)", "z": "0.6 ± 3"}])
+    result = infer(measurement, method=TwoSolutions(), engine=engine)
     odds = 100 * stats.norm.cdf(-9.4 / 3.01) / stats.norm.cdf(0.5 / 3)
     assert np.mean(result.data.posterior["x"].values > 1) == pytest.approx(odds / (1 + odds), abs=0.015)
     # By volume alone the wide solution would hold 99 %; its weight here rests on a Gaussian approximation.
