@@ -4,6 +4,7 @@ Name modules of `families/`, or single families, to run only those. A family's f
 """
 
 import argparse
+import gc
 import re
 import sys
 import time
@@ -79,6 +80,7 @@ if __name__ == "__main__":
     parser.add_argument("--first", type=int, default=0, help="the first run's number, which is its seed")
     parser.add_argument("--verbose", action="store_true", help="list each miss and false alarm")
     options = parser.parse_args()
+    gc.set_threshold(200_000, 50, 100)  # as the command line does
     if not (wanted := chosen(options.names)):
         parser.error("no family has that name")
     numbers = range(options.first, options.first + options.runs)

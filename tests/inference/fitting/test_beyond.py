@@ -52,7 +52,7 @@ def test_a_rival_is_named_and_each_remedy_works(truth, design, unknowns, named):
 class Mirrored:
     """ε′ = 10 and 190 give one y, and the second adds 0.18 more to z."""
 
-    name, summary, keys = "mirrored", "a test", {"y": Key("a reading"), "z": Key("another")}  # noqa: RUF012
+    name, summary, keys = "mirrored", "a test", {"y": Key("a reading"), "z": Key("another")}
 
     def bind(self, scope):
         eps, loss = scope.unknown("eps_real", (1, 100)), scope.unknown("loss", (0, 1), loss=True)
