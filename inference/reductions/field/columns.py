@@ -15,7 +15,7 @@ from ....datasets.units import conversion
 from ....forward_models.graph import Array
 from ...model import Section
 
-_NO_SIGNAL = ("field", "frequency", "time", "index", "fit", "temperature", "current")
+_NO_SIGNAL, _SELDOM_A_SIGNAL = ("frequency", "time", "index", "fit", "temperature"), ("field", "current")
 
 
 @dataclass(frozen=True)
@@ -77,6 +77,7 @@ def _unheaded_field(columns: list[Column], is_signal_named: bool, origin: Origin
 
 def _signal(columns: list[Column], origin: Origin) -> Column:
     likely = [column for column in columns if column.meaning.role not in _NO_SIGNAL and not is_count(column.numbers)]
+    likely = [column for column in likely if column.meaning.role not in _SELDOM_A_SIGNAL] or likely
     likely = [column for column in likely if not is_held(column.numbers, 15)] or likely
     if len(likely) == 1:
         return likely[0]

@@ -132,7 +132,10 @@ def _suspects(rivals: list[Rival], left: float, variance: float, chance: float) 
     # A misfit that is left over blurs the comparison.
     near = [rival for rival in ranked if cost(rival) <= cost(ranked[0]) + _CLEARLY + ranked[0].left]
     near = [rival for rival in near if rival.cause not in _PRICES or rival is ranked[0]]
-    return tuple(rival for rival in near if explains(rival))
+    near = [rival for rival in near if explains(rival)]
+    # What the file states is not doubted while something that it leaves open would do as well.
+    is_open = [rival.curve.sweep.leaves_open(rival.cause) for rival in near]
+    return tuple(r for r, own in zip(near, is_open, strict=True) if own or r.cause not in PLACES or not any(is_open))
 
 
 def _free_shape(curve: Curve, terms: int) -> tuple[float, int, float]:
