@@ -33,7 +33,8 @@ def split_traces(measurement: Measurement) -> Measurement:
             continue
         place = f"{measurement.place}readings[{number}]"
         try:
-            mean, matrix, widening = _both_senses(_trace(measurement, reading))
+            sweep = _trace(measurement, reading)
+            mean, matrix, widening = _both_senses(sweep)
         except (InputError, NoTrustworthyResult) as error:
             raise type(error)(f"{place}.sweep: {error}") from None
         u, rest = np.sqrt(np.diag(matrix)), {key: value for key, value in reading.items() if key != "sweep"}
@@ -44,6 +45,7 @@ def split_traces(measurement: Measurement) -> Measurement:
             Correlation(between=[names[i], names[j]], r=float(matrix[i, j] / (u[i] * u[j])))
             for i, j in combinations(range(4), 2)
         ]
+        remarks += sweep.remarks
         if widening > _DISTORTED:
             message = (
                 "A trace is not two resonances on a smooth background. Its errors are widened, perhaps too little."
