@@ -20,7 +20,9 @@ _POINTS = ("fields", "signal", "real", "imag", "magnitude", "db")
 
 def as_written(contents: Mapping[str, Any]) -> dict[str, Any]:
     """The keyword arguments of a `Measurement`, in the types that a file can hold."""
-    written = {key: _part(key, value) for key, value in contents.items()}
+    series = contents.get("series")
+    by = series.get("by") if isinstance(series, Mapping) else getattr(series, "by", None)
+    written = {key: _part(key, _readings(value, by) if key == "readings" else value) for key, value in contents.items()}
     # The results of a user's own method keep their names: its df may well be a shift in frequency.
     is_ours = any(path.stem == written.get("method") for path in (Path(__file__).parent / "templates").iterdir())
     return _with_our_names(written) if is_ours else written
@@ -33,17 +35,15 @@ def _part(key: str, value: Any) -> Any:
         return _WORDS[key].get(value.strip().lower(), value)
     if key == "method" and isinstance(value, str):
         return value.strip().lower()
-    if key == "readings":
-        value = _readings(value)
     return _plain(value, key, pairs=key not in ("unknowns", "truth"))  # where two numbers are a range, or two values
 
 
-def _readings(value: Any) -> Any:
+def _readings(value: Any, by: object) -> Any:
     items = [value] if _is_frame(value) else value
     if not isinstance(items, list | tuple):
         return value
     readings = [reading for item in items for reading in (_rows(item) if _is_frame(item) else [item])]
-    return [_with_points(reading, number) for number, reading in enumerate(readings, 1)]
+    return [_with_points(reading, number, by) for number, reading in enumerate(readings, 1)]
 
 
 def _is_frame(value: object) -> bool:
@@ -59,7 +59,7 @@ def _rows(frame: Any) -> list[dict[str, Any]]:
         raise error.at("readings") from None
 
 
-def _with_points(reading: Any, number: int) -> Any:
+def _with_points(reading: Any, number: int, by: object) -> Any:
     """The reading with its sweep, of frequency or of field, in plain numbers."""
     if not isinstance(reading, Mapping):
         return reading
@@ -71,6 +71,8 @@ def _with_points(reading: Any, number: int) -> Any:
     if "sweep" in reading:
         from .sweeps import inline
 
+        # A series lists its value for each of the reading's sweeps.
+        reading |= {key: list(value) for key, value in reading.items() if key == by and isinstance(value, tuple)}
         try:
             reading["sweep"] = inline.as_written(reading["sweep"])
         except InputError as error:

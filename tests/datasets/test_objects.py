@@ -75,6 +75,11 @@ def test_ranges_windows_and_lists_stay_lists():
         parse_quantity(measurement.inputs["thickness"], "m")
 
 
+def test_the_two_values_of_a_series_for_two_sweeps_stay_two():
+    readings = [{"sweep": ["1.s2p", "2.s2p"], "temperature": (Q(4, "K"), Q(5, "K"))}]
+    assert through_a_file(series={"by": "temperature"}, readings=readings).readings[0]["temperature"] == ["4 K", "5 K"]
+
+
 @pytest.mark.parametrize("given", [(5e-3, Q(1, "um")), (Q(5, "mm"), 0.001), Q(1j, "ohm")])
 def test_a_doubtful_object_is_refused_with_its_key(given):
     with pytest.raises(InputError, match=r"readings\[1\]\.shift: "):
