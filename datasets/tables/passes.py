@@ -138,7 +138,8 @@ def _repeats(axis: Values, pieces: list[Rows]) -> list[tuple[Rows, bool]]:
     span, most = np.ptp(axis[np.concatenate(pieces)]), max(map(len, pieces))
     is_whole = [np.ptp(axis[rows]) >= 0.8 * span and len(rows) >= most / 4 for rows in pieces]
     steps = [np.ptp(axis[rows]) / (len(rows) - 1) for rows in pieces if len(rows) > 1]
-    if sum(is_whole) > 1 or (any(is_whole) and max(steps, default=0) <= 1.2 * min(steps, default=0)):
+    is_within = max(np.ptp(axis[rows]) for rows in pieces) >= 0.99 * span
+    if sum(is_whole) > 1 or (any(is_whole) and is_within and max(steps, default=0) <= 1.2 * min(steps, default=0)):
         return [(rows, not whole) for rows, whole in zip(pieces, is_whole, strict=True)]
     return [(np.concatenate(pieces), False)]
 

@@ -316,6 +316,11 @@ def test_sweeps_that_are_named_in_words_are_no_repeats(tmp_path):
     assert_is(*read(tmp_path, content, select="Empty"), S / 2)
 
 
+def test_a_short_segment_beyond_the_rest_is_kept():
+    (found,) = split_sweeps(np.roll(np.arange(100.0), 10), [])
+    assert (len(found.rows), found.is_partial) == (100, False)
+
+
 def test_two_settings_and_a_temperature_that_was_read_back(tmp_path):
     content = "T (K),Bias," + HEAD + "\n"
     for kelvin, bias, scale in [(4, 1, 1), (4, 2, 2), (5, 1, 3), (5, 2, 4), (5, 2, 4)]:
