@@ -39,7 +39,15 @@ def of_a_law(estimate: Estimate, prob: float) -> Budget | None:
         kind = "series" if origin.kind in ("input", "reading") else origin.kind
         quantity = replace(origin.quantity, dof=None)
         origins.append(replace(origin, name=READING.sub("readings[*]", origin.name), kind=kind, quantity=quantity))
-    origins.append(Origin(SCATTER, "series", "", Quantity(0.0, 1.0, dof=estimate.dof or None, basis="A"), False))
+    origins.append(
+        Origin(
+            SCATTER,
+            "series",
+            "",
+            Quantity(0.0, 1.0, dof=float(estimate.dof) if estimate.dof else None, basis="A"),
+            False,
+        )
+    )
     parts = np.concatenate([estimate.shared, estimate.own, [estimate.scatter]])
     rows = _rows(origins, parts, np.eye(len(parts)), total, len(points.values))
     u = float(np.linalg.norm(parts))

@@ -163,7 +163,10 @@ def _parted(measurement: Measurement, reading: dict[str, Any], by: str) -> list[
 
 
 def _conditions(measurement: Measurement, settings: Mapping[str, Any]) -> list[dict[str, str]]:
-    return [{}]
+    from ....datasets.sweeps import list_sweeps, parse_sweeps
+
+    # The coupling does not change which sweeps a file holds.
+    return list_sweeps(measurement.locate(settings["file"]), parse_sweeps(settings, "transmission")[0])
 
 
 def _key_as_written(measurement: Measurement, by: str) -> Key:

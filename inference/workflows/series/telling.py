@@ -35,6 +35,8 @@ def of_rows(responses: Sequence[Response]) -> Iterator[Finding]:
             alike[told.level, told.code, re.sub(r"[-−+\d.]+", "", message)].setdefault(response.row.label, own)
     for by_label in alike.values():
         (label, first), *others = by_label.items()
+        if first.code == "unused-key" and "readings[" not in first.message and len(by_label) < len(responses):
+            continue  # an input that only some rows override
         if all(other == first for _, other in others):
             yield first if len(by_label) == len(responses) else first.about(listed(list(by_label)))
         else:
