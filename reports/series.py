@@ -53,12 +53,12 @@ def stated_columns(series: Series) -> Iterator[tuple[Text, list[str]]]:
         yield text("Specimen" if series.by == "label" else series.by.replace("_", " ").capitalize()), series.labels
     for key, stated in series.stated.items():
         values, unit = in_shown_unit(stated, stated.values)
-        figures = 7 if key == "frequency" else 9
-        written = [
-            np.format_float_positional(v, figures, fractional=False, trim="-") for v in values[np.isfinite(values)]
-        ]
-        places = max(len(number.partition(".")[2]) for number in written)
-        yield key_heading(key, unit), [f"{value:.{places}f}" if np.isfinite(value) else "" for value in values]
+        figures, known = 7 if key == "frequency" else 9, abs(values[np.isfinite(values)])
+        written = [np.format_float_positional(value, figures, fractional=False, trim="-") for value in values]
+        if known.max() < 10 * known.min():
+            places = max(len(number.partition(".")[2]) for number in written)
+            written = [f"{value:.{places}f}" for value in values]
+        yield key_heading(key, unit), [number.replace("nan", "") for number in written]
 
 
 def at_reference(series: Series) -> str:

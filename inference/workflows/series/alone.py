@@ -72,7 +72,7 @@ def _origins(fit: Fit, row: Row, shared_ids: Collection[str], contributions: Arr
             origins.append(origin_of(row, cause.name, cause.kind, cause.unit, cause.quantity, shared_ids))
         else:
             is_shared = cause.is_range and block.shape[1] == 1
-            block = block if is_shared else np.linalg.qr(block.T, mode="r").T
+            block = block if is_shared else np.transpose(np.linalg.qr(block.T, mode="r"))
             unit_error = Quantity(0.0, 1.0, basis=cause.basis)
             origins += [
                 Origin(cause.name, "range" if cause.is_range else "series", "", unit_error, is_shared)

@@ -60,7 +60,9 @@ def _rows(origins: Sequence[Origin], parts: Array, correlation: Array, total: fl
         q = origin.quantity
         if origin.kind in ("input", "reading", "prior"):
             others = {
-                origins[i].name: float(correlation[index, i]) for i in np.flatnonzero(correlation[index]) if i != index
+                origins[i].name: float(correlation[index, i])
+                for i in np.flatnonzero(correlation[index]).tolist()
+                if i != index
             }
             rows.append(
                 BudgetRow(

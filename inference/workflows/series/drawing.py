@@ -40,7 +40,7 @@ def draw_rows(
     signed = physical = np.empty((len(names), len(responses), shared.count))
     changed = {}
     for index, response in enumerate(responses):
-        checkpoint("Drawing", index, len(responses)) if index % 100 == 0 else None
+        checkpoint("Drawing", index, len(responses))
         lines = [response.line(name) for name in names]
         free, held = _draw(response, shared)
         signed[:, index] = free[lines]

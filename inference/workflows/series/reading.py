@@ -1,7 +1,7 @@
 """From a measurement's tables and sweeps to rows of plain quantities."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import PurePath
@@ -21,6 +21,7 @@ from ...reductions.readings import fit_sweeps, takes_sweeps
 from ...reductions.tables import expand_tables
 from .rows import Grouping, Row, group, is_fixture, rows_of
 
+Listing = Callable[[Measurement, dict[str, Any]], list[dict[str, str]]]  # what sets apart the sweeps in a file
 _MOST_POINTS_TOGETHER = 32
 _USUAL_UNITS = ("Hz", "A/m", "W", "s", "m", "Pa", "V", "A", "K", "", "dBm", "dB")
 
@@ -48,8 +49,9 @@ def read_series(measurement: Measurement, method: Method) -> Sheet:
     keys = {**COMMON_KEYS, **method.keys}
     foreign = "" if by in keys else by
     whole = expand_tables(measurement, {by: Key(by, sign="any"), **method.keys} if foreign else method.keys)
-    if takes_sweeps(method.keys):
-        whole = whole.model_copy(update={"readings": list(_one_sweep_each(whole, by))})
+    if takes_sweeps(method.keys) or hasattr(method, "list_sweeps"):
+        listing = getattr(method, "list_sweeps", _conditions)
+        whole = whole.model_copy(update={"readings": list(_one_sweep_each(whole, by, listing))})
     if foreign:
         keys[by] = _key_as_written(whole, by)
     for number, reading in enumerate(whole.readings, 1):
@@ -125,15 +127,15 @@ def _fitted(measurement: Measurement, method: Method) -> tuple[Measurement, list
     return fitted.measurement, assembly.findings
 
 
-def _one_sweep_each(measurement: Measurement, by: str) -> Iterator[dict[str, Any]]:
+def _one_sweep_each(measurement: Measurement, by: str, listing: Listing) -> Iterator[dict[str, Any]]:
     for number, reading in enumerate(measurement.readings, 1):
         try:
-            yield from _parted(measurement, reading, by) if "sweep" in reading else [reading]
+            yield from _parted(measurement, reading, by, listing) if "sweep" in reading else [reading]
         except InputError as error:
             raise error.at(f"{measurement.place}readings[{number}]") from None
 
 
-def _parted(measurement: Measurement, reading: dict[str, Any], by: str) -> list[dict[str, Any]]:
+def _parted(measurement: Measurement, reading: dict[str, Any], by: str, listing: Listing) -> list[dict[str, Any]]:
     """A reading for each file in a list, or for each sweep in a file. One value of `by` keeps them as repeats."""
     settings = dict(reading["sweep"]) if isinstance(reading["sweep"], Mapping) else {"file": reading["sweep"]}
     files, listed = settings.get("file"), reading.get(by)
@@ -146,7 +148,7 @@ def _parted(measurement: Measurement, reading: dict[str, Any], by: str) -> list[
         stems = [PurePath(file).stem for file in files]
         values = (stems if len(set(stems)) == len(stems) else files) if by == "label" else []
     elif isinstance(files, str):
-        conditions = [{}] if "select" in settings else _conditions(measurement, settings)
+        conditions = [{}] if "select" in settings else listing(measurement, reading)
         choices = [{"select": condition} if condition else {} for condition in conditions]
         if by == "label":
             values = [", ".join(condition.values()) or PurePath(files).stem for condition in conditions]
@@ -162,11 +164,12 @@ def _parted(measurement: Measurement, reading: dict[str, Any], by: str) -> list[
     return parts or [reading]
 
 
-def _conditions(measurement: Measurement, settings: Mapping[str, Any]) -> list[dict[str, str]]:
+def _conditions(measurement: Measurement, reading: dict[str, Any]) -> list[dict[str, str]]:
     from ....datasets.sweeps import list_sweeps, parse_sweeps
 
     # The coupling does not change which sweeps a file holds.
-    return list_sweeps(measurement.locate(settings["file"]), parse_sweeps(settings, "transmission")[0])
+    settings = parse_sweeps(reading["sweep"], "transmission")[0]
+    return list_sweeps(measurement.locate(str(settings.file)), settings)
 
 
 def _key_as_written(measurement: Measurement, by: str) -> Key:

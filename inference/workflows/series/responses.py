@@ -55,7 +55,8 @@ class Context:
     names: Names
     priors: dict[str, str]
     exact: list[Origin]
-    recorded: dict[str, tuple[float, str, str]]  # what the method keeps of the main reading: value, unit, display unit
+    recorded: dict[str, tuple[float, str, str]]  # what is kept of the main reading: value, unit and display unit
+    section: dict[str, tuple[str, Array, str]]  # the drawing of the fixture, if the method has one
 
 
 @dataclass(frozen=True)
@@ -174,7 +175,8 @@ def context_of(assembly: Assembly, row: Row, shapes: Mapping[str, tuple[int, ...
         for name, (dim, values, unit) in assembly.constants.items()
         if dim == "reading" and len(values) == len(readings)
     }
-    return Context(outcomes, assembly.names, assembly.priors, exact, recorded), elements
+    section = {name: kept for name, kept in assembly.constants.items() if name.startswith("section")}
+    return Context(outcomes, assembly.names, assembly.priors, exact, recorded, section), elements
 
 
 def standard_errors(quantity: Quantity, count: int, rng: np.random.Generator) -> Array:

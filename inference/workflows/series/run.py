@@ -52,10 +52,14 @@ def infer_series(
     if count < draws:
         findings.append(Finding("note", "fewer-draws", f"Each of so many rows has {count} draws, to save memory."))
     errors = SharedErrors(count, np.random.default_rng(seed))
-    solved = solve_rows(rows, method, engine, count, law is not None and len(rows) >= law.fewest_bare_rows, errors.rng)
+    unplaced = list(telling.of_unplaced(sheet.whole, rows[0], sheet.settings.by))
+    try:
+        solved = solve_rows(rows, method, engine, count, bool(law and len(rows) >= law.fewest_bare_rows), errors.rng)
+    except NoTrustworthyResult as error:
+        raise NoTrustworthyResult(" ".join(map(str, [error, *unplaced]))) from None
     left_out = sheet.left_out | solved.left_out
-    for label, reason in left_out.items() if sheet.are_points else ():
-        raise NoTrustworthyResult(f"{measurement.place}{label}: {reason}")
+    if sheet.are_points and left_out:
+        raise NoTrustworthyResult(measurement.place + ": ".join(next(iter(left_out.items()))))
     responses, outcomes = _with_the_usual_results(solved.responses, left_out, measurement.place)
 
     lawful, reference = Lawful(), None
@@ -64,7 +68,7 @@ def infer_series(
         lawful, reference = law.fit(responses, outcomes, solved.shared_ids, errors)
     if any(response.row.bare for response in responses):
         responses, outcomes = _with_inferred_noise(responses, outcomes, lawful, measurement.place)
-    findings += [*telling.of_left_out(left_out), *_findings(sheet, law, responses), *lawful.findings]
+    findings += [*unplaced, *telling.of_left_out(left_out), *_findings(sheet, law, responses), *lawful.findings]
     if any(told.code == "hidden-shared-error" for told in findings):
         findings = [told for told in findings if told.code != "no-shared-error"]
     series = Series(

@@ -112,7 +112,7 @@ class _Solver:
             self.failed[template.row] = error.with_traceback(None)
             return self.together([row for row in rows if self.solved.pop(row) and row is not template.row])
         covered = {told.code for told in template.findings} | set(OF_CHANCE)
-        more = [told for told in whole.findings if told.code not in covered and told.level != "note"]
+        more = [told for told in whole.findings if told.code not in covered]
         for row in rows if more else ():
             self.solved[row] = replace(self.solved[row], findings=self.solved[row].findings + more)
 
@@ -173,11 +173,11 @@ def _like_rows(rows: Sequence[Row], ids: Counter[str]) -> Iterable[list[Row]]:
 
 def _extremes(rows: Sequence[Row]) -> dict[Row, str]:
     """The rows with the least or the greatest value of some quantity, each with that quantity's name."""
-    ends = {}
+    ends: dict[Row, str] = {}
     for name in rows[0].quantities if rows else ():
         values = np.array([row.quantities[name].value for row in rows])
         if np.ptp(values):
-            ends |= {rows[values.argmin()]: name, rows[values.argmax()]: name}
+            ends |= {rows[int(values.argmin())]: name, rows[int(values.argmax())]: name}
     return ends
 
 

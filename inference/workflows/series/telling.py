@@ -9,7 +9,7 @@ from ....datasets.measurement import Measurement
 from ...model import Key
 from ...model.findings import Finding
 from .responses import Response
-from .rows import STAND_IN
+from .rows import STAND_IN, Row, is_fixture
 
 _MOST_NAMED = 4
 _MOST_REASONS = 10
@@ -66,3 +66,10 @@ def of_expansion(whole: Measurement, keys: Mapping[str, Key], by: str) -> Iterat
             f"Expansion of the {whose} is left out, so it shows as a change of the material with temperature.",
             f"Give {' and '.join(f'`{key}`' for key in missing)}, or 0 if the sizes hold at each temperature.",
         )
+
+
+def of_unplaced(whole: Measurement, row: Row, by: str) -> Iterator[Finding]:
+    """A reading of the sample that lacks the key of the series may be a slip, such as a blank cell."""
+    if numbers := [str(n) for n in row.numbers[: row.shared] if not is_fixture(whole.readings[n - 1])]:
+        message = f"Reading {listed(numbers)} has no `{by}`, so it is taken as a reading of every row's sample."
+        yield Finding("assumption", "reading-in-every-row", message, f"Give it its `{by}`, if it belongs to one row.")

@@ -299,7 +299,7 @@ class Template:
         scale = np.maximum(sd, 1e-12 * abs(best.results) + math.ulp(0))[..., None]
         linear = parts @ errors / scale
         missed = (results + best.of_results @ change - best.results[..., None]) / scale - linear
-        is_finite = np.isfinite(missed).all(axis=(1, 2))
+        is_finite = np.asarray(np.isfinite(missed).all(axis=(1, 2)))
         linear, missed = (np.where(is_finite[:, None, None], values, 0.0) for values in (linear, missed))
         powers = linear[..., None] ** np.arange(3)
         bend = np.linalg.solve(powers.mT @ powers + 1e-9 * np.eye(3), powers.mT @ missed[..., None])

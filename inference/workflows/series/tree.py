@@ -47,8 +47,11 @@ def tree_of(
             values = np.array(getattr(summary, statistic))
             table[name + suffix] = (dim,)[: values.ndim], values, {"units": summary.unit}
     groups["series"] = xr.Dataset(table, coords)
+    known = {name: (d, values, {"units": unit}) for name, (d, values, unit) in responses[0].context.section.items()}
     if (key := series.axis or series.by) in stated:
-        groups["constant_data"] = xr.Dataset({f"reading_{key}": stated[key]}, coords)
+        known[f"reading_{key}"] = stated[key]
+    if known:
+        groups["constant_data"] = xr.Dataset(known, coords)
     if lawful.explained:
         groups["explained"] = xr.Dataset({name: (f"{name}_row", values) for name, values in lawful.explained.items()})
     if lawful.bands:

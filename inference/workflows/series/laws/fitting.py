@@ -25,6 +25,7 @@ from .misfit import Bins, Misfit
 from .points import Estimate, Lawful, Points, basis_of, restricted, shapes_of
 
 _FAINTEST_PATTERN = 0.03  # of the stated errors; less is the rounding of computed values
+_MOST_HIDDEN = 0.05  # of the values; a pattern that suggests more is the law's own fault, and not the instrument's
 _WIDEST_FACTOR = 5.0  # between the ends of a determined interval
 _MOST_FROM_RANGES = 0.3  # of a determined result's variance
 
@@ -59,7 +60,9 @@ class CurveFit:
         self.has_pattern = self.misfit.has_pattern and (self.is_rescaled or self.excess > _FAINTEST_PATTERN)
         self.misses = self.probability < SUSPECT or (points.is_bare and self.has_pattern)
         # A pattern shows that the rows share errors. If none is stated, its size is the only guide to theirs.
-        self.hidden = np.sqrt(np.mean(self.residual**2)) * (self.has_pattern and not self.shared.any())
+        pattern, most = np.sqrt(np.mean(self.residual**2)), _MOST_HIDDEN * np.median(self.sizes / self.row_sd)
+        is_hidden = self.has_pattern and not self.shared.any() and pattern < most
+        self.hidden = (float(pattern), float(min(10 * pattern, most))) if is_hidden else None
 
     def at(self, points: Array, x: Array) -> Array:
         """As (place, part, point)."""
@@ -239,7 +242,9 @@ def _findings(fit: CurveFit, estimates: Mapping[str, Estimate]) -> Iterator[Find
             "State the common part in `[[errors]]`, and only the rest as each row's own.",
         )
     if fit.hidden:
-        message = "The error that all rows share, which no fit can show, is taken as 1 to 10 times the pattern's size."
+        message = (
+            "The error that all rows share, which no fit can show, is taken as 1 to 10 times the pattern, up to 5 %."
+        )
         yield Finding("assumption", "hidden-shared-error", message, "State the instrument's accuracy in `[[errors]]`.")
     if not fit.dof:
         message = f"{fitted} is taken to follow {curve.title}, which so few rows cannot test."

@@ -82,15 +82,15 @@ def box_of(
             centre, sd = coordinate(prior.value), prior.u / (prior.value if parameter.log else parameter.size)
             lines.append((centre - 8 * sd, centre + 8 * sd, centre, sd or 1.0, True))
             priors[name] = describe(prior, unit)
-    low, high, centre, sd, is_stated = map(np.array, zip(*lines, strict=True))
+    lows, highs, centres, sds, is_stated = np.array(lines).T
     is_log, size = np.array([p.log for p in parameters.values()]), np.array([p.size for p in parameters.values()])
-    return Box(list(parameters), is_log, size, low, high, centre, sd, is_stated, priors)
+    return Box(list(parameters), is_log, size, lows, highs, centres, sds, is_stated > 0, priors)
 
 
 def slopes(model: Model, points: Array, at: Array) -> Array:
     """As (problem, value, parameter), where the model is `at`."""
     moved = (model(points + _STEP * step[:, None]) for step in np.eye(len(points)))
-    return np.nan_to_num(np.array([(values - at) / _STEP for values in moved]).T)
+    return np.asarray(np.nan_to_num([(values - at) / _STEP for values in moved])).T
 
 
 def minimise(
@@ -104,10 +104,8 @@ def minimise(
     targets, centres = (np.broadcast_to(values, (len(values), count)) for values in (targets, centres))
     step = max(1, _VALUES_PER_CHUNK // (len(targets) * len(starts)))
     with np.errstate(all="ignore"):
-        chunks = [
-            _descend(model, box, *(values[:, first : first + step] for values in (targets, centres, starts)), share)
-            for first in range(0, count, step)
-        ]
+        parts = [slice(first, first + step) for first in range(0, count, step)]
+        chunks = [_descend(model, box, targets[:, p], centres[:, p], starts[:, p], share) for p in parts]
     return np.hstack([points for points, _ in chunks]), np.concatenate([costs for _, costs in chunks])
 
 
@@ -118,7 +116,8 @@ def _descend(
 
     def cost(points: Array, values: Array, which: Array) -> Array:
         pulls = (points - centres[:, which]) / box.sd[:, None]
-        return np.nan_to_num(((values - targets[:, which]) ** 2).sum(axis=0) + (pulls**2).sum(axis=0), nan=np.inf)
+        total: Array = ((values - targets[:, which]) ** 2).sum(axis=0) + (pulls**2).sum(axis=0)
+        return np.where(np.isnan(total), np.inf, total)
 
     points, active, identity = starts.copy(), np.arange(starts.shape[1]), np.eye(len(starts))
     values = model(points)

@@ -85,7 +85,7 @@ def _findings(name: str, points: Points, sds: Array, columns: Array) -> Iterator
         # Student's t of the furthest specimen against the others, which the stated errors bound from below.
         whitened = columns / sds[:, None]
         worst = int(np.argmax(abs(whitened[:, -1])))
-        whole, rest = restricted(whitened, 1)[0], restricted(np.delete(whitened, worst, axis=0), 1)[0]
+        whole, rest = (float(restricted(rows, 1)[0]) for rows in (whitened, np.delete(whitened, worst, axis=0)))
         stated = float((points.own[worst] ** 2).sum() / sds[worst] ** 2)
         score = math.sqrt(max(whole - rest, 0.0) / max(rest / (size - 2), stated, 1e-300))
         if 2 * size * special.stdtr(size - 2, -score) < SUSPECT / 2:

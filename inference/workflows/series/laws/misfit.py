@@ -23,13 +23,14 @@ _FEWEST_FOR_A_PATTERN = 8
 
 @dataclass(frozen=True)
 class Bins:
-    """`position` runs from 0 to 1 along the axis."""
+    """Each row's bin, and each bin's count. Few rows have a bin each."""
 
     index: Array
     counts: Array
 
     @classmethod
     def along(cls, position: Array) -> "Bins":
+        """`position` runs from 0 to 1."""
         cells = np.arange(len(position)) if len(position) <= _MOST_BINS else np.round(position * (_MOST_BINS - 1))
         _, index, counts = np.unique(cells, return_inverse=True, return_counts=True)
         return cls(index, counts)
@@ -64,11 +65,18 @@ class Misfit:
         volume = self.parts * (np.log(np.diag(root)).sum() + len(root) * np.log(_SIZES))
         return np.asarray(restricted(upper / _SIZES[:, None, None], free)[1] - volume)
 
-    def draw(self, stated: Array, may_be_smooth: bool, hidden: float, count: int, rng: np.random.Generator) -> Array:
+    def draw(
+        self,
+        stated: Array,
+        may_be_smooth: bool,
+        hidden: tuple[float, float] | None,
+        count: int,
+        rng: np.random.Generator,
+    ) -> Array:
         """Errors of the bins, as (bin, part, draw). They are never less than the `stated` own errors.
 
         If the residuals are smooth and smaller than stated, what they do not show must be common to all the rows.
-        The whole error is 1 to 10 times `hidden` at least, and what that adds the law takes up without a trace.
+        `hidden` is a range for the whole error. What that adds lies where the law takes it up without a trace.
         """
         prior = np.log([len(self.shapes) - 1.0] + [1.0] * (len(self.shapes) - 1))  # even odds on no smooth part
         weights = (self.log_likelihood + prior[:, None])[: None if may_be_smooth else 1]
@@ -82,6 +90,7 @@ class Misfit:
         size, stated = size * self.scales, stated[..., None]
         errors = own * np.maximum(size * np.sqrt(rough), stated) / np.sqrt(self.counts)[:, None, None]
         common = np.sqrt(np.maximum(stated**2 - size**2, 0.0)) * self.has_pattern * rng.standard_normal(size.shape)
-        more = np.sqrt(np.maximum((hidden * 10 ** rng.random(count)) ** 2 - (size**2).mean(axis=0), 0.0))
+        whole = np.exp(rng.uniform(*np.log(hidden), count)) if hidden else 0.0
+        more = np.sqrt(np.maximum(whole**2 - (size**2).mean(axis=0), 0.0))
         absorbed = more * (self.directions @ rng.standard_normal((self.directions.shape[-1], count)))
         return np.asarray(errors + size * np.sqrt(1 - rough) * smooth + common + absorbed)
