@@ -46,7 +46,7 @@ def posterior(result: Result, quantity: str, ax: Axes | None = None, *, unit: st
     unit = summary.display_unit if unit is None else unit
     draws, signed_draws = (in_unit(_draws(result, g, quantity), unit, summary.unit) for g in ("posterior", "signed"))
     ax = new_axes(ax)
-    is_pressed = summary.upper_limit is not None
+    is_pressed = summary.upper_limit is not None and not result.branches
     grid, heights = density(draws, (1 - result.prob) / 2 if is_lopsided(summary) and not result.branches else 0.001)
     ax.plot(grid, heights, color=BLUE, label="Result" if summary.determined else "Set by the allowed range")
     if is_pressed:

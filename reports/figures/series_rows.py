@@ -28,7 +28,7 @@ def series(result: Result, ax: Axes | None = None, *, quantities: Sequence[str] 
     place = ax.get_subplotspec()
     axes = [ax]
     if len(names) > 1 and place is not None:
-        axes = list(np.ravel(place.subgridspec(len(names), 1).subplots(sharex=True)))
+        axes = list(place.subgridspec(len(names), 1).subplots(sharex=True, squeeze=False)[:, 0])
         ax.remove()
     for panel, name in zip(axes, names, strict=False):
         _draw(panel, result, result.series, name)

@@ -8,6 +8,7 @@ from ...inference.job.result import Result
 from ..axes import users_unit
 from ..figures.data import is_curve, key_of, observed_names, readings_of
 from ..figures.style import draws_of, in_unit
+from ..figures.sweeps import sweep_names
 from ..rounding import rounding_for
 from ..spans import text, unit_text
 from ..symbols import in_display_units
@@ -17,11 +18,13 @@ from ..wording import named, prose
 
 _OF_THE_MATERIAL = re.compile(r"(eps|mu|chi|kappa|tan_delta|linewidth|resonance_field|saturation|damping|g_factor)")
 _MEANINGS = {"filling_e": "electric filling factor", "filling_m": "magnetic filling factor", "coupling": "coupling"}
-_MOST_VALUES, _MOST_READINGS = 6, 60
+_MOST_VALUES, _MOST_READINGS = 4, 60
 
 
 def fit(result: Result) -> list[Table]:
-    """The readings that are too few for a figure."""
+    """The readings that are too few for a figure. Those of a lone sweep would only repeat its fit."""
+    if sweep_names(result) and all(result.data["observed_data"][name].size == 1 for name in observed_names(result)):
+        return []
     rows = [row for name in observed_names(result) if not is_curve(result, name) for row in _beside_model(result, name)]
     header = [text(heading) for heading in ("Reading", "Measured", "Model", "Unit", "Difference (sd)")]
     more = f" The first {_MOST_READINGS} of {len(rows)} are shown." * (len(rows) > _MOST_READINGS)
@@ -56,7 +59,7 @@ def fixture(result: Result) -> list[Table]:
             how = "calibrated from the readings" if name in result.priors else "calculated"
             for number, shown in enumerate(map(in_display_units, elements), 1):
                 symbol = named(f"{name}[{number}]" if len(elements) > 1 else name, shown.unit, result.names)
-                meaning = text(f"{_MEANINGS[key]} " if (key := name.rpartition(".")[2]) in _MEANINGS else "", symbol)
+                meaning = text(f"{_MEANINGS[name]} " if name in _MEANINGS else "", symbol)
                 if shown.median or shown.sd:
                     rows.append([meaning, Style().estimate(shown), unit_text(shown.unit), text(how)])
     rows.sort(key=lambda row: row[-1] == text("calculated"))

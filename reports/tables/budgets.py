@@ -61,7 +61,9 @@ def budget_table(result: Result, name: str, style: Style) -> Table:
     """For a spreadsheet, each row starts with its key and ends with its name."""
     unit, total = display_unit(result, name, style), result.budget_totals[name]
     (scale, offset), lines = conversion(unit, total.unit), lines_of(result.budget[name], result.names)
-    foot = [*_subtotals(lines), Line("Total", BudgetRow("Total", "total", None, total.posterior_sd, 1.0), 1.0)]
+    # People expect a column to add up, and programs find the result's own uncertainty under this key.
+    size = total.posterior_sd if style.tidy else hypot(*(x.row.contribution for x in lines if x.share is not None))
+    foot = [*_subtotals(lines), Line("Total", BudgetRow("Total (posterior)", "total", None, size, 1.0), 1.0)]
     # Contributions have the result's power of ten, and end a place after the total, which leaves no mere round-off.
     rounding = rounding_for((total.value - offset) / scale, total.posterior_sd / scale)
     rounding = replace(rounding, place=rounding.place - 1)
@@ -134,15 +136,20 @@ def _cells(line: Line, scale: float, contribution: Rounding, style: Style) -> li
 
 def totals(result: Result, name: str, style: Style) -> Text:
     total, unit = result.budget_totals[name], display_unit(result, name, style)
-    if not total.linear_holds:
-        return text("An expanded uncertainty to first order would mislead here: quote the credible interval.")
     scale, offset = conversion(unit, total.unit)
-    expanded = total.expanded / scale
-    size = numbers.rounded(expanded, rounding_for((total.value - offset) / scale, expanded)).typeset()
+
+    def amount(size: float) -> Text:
+        digits = numbers.rounded(size / scale, rounding_for((total.value - offset) / scale, size / scale))
+        return text(digits.typeset(), " " if unit else "", unit_text(unit))
+
+    full = text("The full calculation gives a standard uncertainty of ", amount(total.posterior_sd), ". ")
+    if not total.linear_holds:
+        return text(full, "An expanded uncertainty to first order would mislead here: quote the credible interval.")
     dof = "" if total.dof is None or total.dof > 1000 else f" ({total.dof:.3g} degrees of freedom)"
     return text(
+        full,
         f"To first order, the expanded uncertainty at {percent(result.prob)} is ",
-        text(size, " " if unit else "", unit_text(unit)),
+        amount(total.expanded),
         ", with ",
         math("*k*"),
         f" = {total.coverage_factor:.2f}{dof}.",
