@@ -1,11 +1,14 @@
 """Tables as CSV and xlsx, with numbers as numbers."""
 
 import csv
+import gc
 import io
+import sys
 from decimal import Decimal
 from itertools import chain, repeat
 from typing import Any
 
+from ...datasets.errors import InputError
 from ..answer import LEADS
 from ..spans import plain, text
 from .model import Cell, Table, plain_cell
@@ -62,9 +65,24 @@ def xlsx(tables: list[Table]) -> bytes:
         sheet.freeze_panes = "A2"
         sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
         sheet.sheet_properties.pageSetUpPr.fitToPage = True
-    stream = io.BytesIO()
-    book.save(stream)
-    return stream.getvalue()
+    return _saved(book)
+
+
+def _saved(book: Any) -> bytes:
+    """openpyxl passes each sheet through a temporary file. If that fails, its writer complains again as it dies."""
+    hook, sys.unraisablehook = sys.unraisablehook, lambda _: None
+    try:
+        try:
+            book.save(stream := io.BytesIO())
+            return stream.getvalue()
+        except Exception as error:
+            if not isinstance(error, OSError) and type(error).__name__ != "SerialisationError":  # lxml's, if it is used
+                raise
+            cause = str(error)
+        gc.collect()
+    finally:
+        sys.unraisablehook = hook
+    raise InputError(f"the workbook's temporary files cannot be written ({cause}). Check the free space.")
 
 
 def _fill(target: Any, cell: Cell) -> None:

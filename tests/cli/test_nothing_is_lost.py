@@ -83,6 +83,13 @@ def test_a_full_disk_gives_one_message_and_keeps_the_old_file(folder, command):
 
 
 @on_unix
+def test_a_full_disk_behind_a_workbook_gives_one_message():
+    save(result("mori-yig"), "old.nc")
+    done = run_command("table", "old.nc", "--content", "budget", "--output", "t.xlsx", largest_file=2000)
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1), done.stderr
+
+
+@on_unix
 def test_a_full_disk_behind_standard_output_gives_one_message():
     with Path("sheet.toml").open("w") as file:
         done = run_command("new", "layered-cavity", largest_file=100, stdout=file)
