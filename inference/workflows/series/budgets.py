@@ -34,7 +34,10 @@ def of_a_law(estimate: Estimate, prob: float) -> Budget | None:
     if points is None or estimate.shared is None or estimate.own is None:
         return None
     first: Row = points.responses[0].row
-    origins = [replace(origin, name=first.renumbered(origin.name)) for origin in points.shared_origins]
+    origins = [
+        replace(o, name=READING.sub("readings[*]", o.name) if first.owns(o.name) else first.renumbered(o.name))
+        for o in points.shared_origins
+    ]
     for origin in points.own_origins:
         kind = "series" if origin.kind in ("input", "reading") else origin.kind
         quantity = replace(origin.quantity, dof=None)

@@ -19,7 +19,7 @@ from ...job.series import Series
 from ...model.findings import Finding
 from ...model.names import Names, name_readings
 from . import budgets
-from .drawing import SharedErrors, draw_rows, passive
+from .drawing import SharedErrors, draw_rows, mended
 from .laws.points import Lawful
 from .reading import Sheet
 from .responses import Outcome, Response
@@ -79,7 +79,7 @@ class Conclusion:
             signed[name] = physical[name] = draws = estimate.draws
             if estimate.outcome.is_loss:
                 is_allowed = draws >= min(0.0, np.sort(draws)[-20])
-                physical[name] = np.maximum(passive(draws, is_allowed, self.errors.rng), 0.0)
+                physical[name] = np.maximum(mended(draws, is_allowed, draws[is_allowed], self.errors.rng), 0.0)
         return signed, physical
 
     def _is_of_the_fixture(self, name: str) -> bool:

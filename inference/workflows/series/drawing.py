@@ -10,6 +10,7 @@ from ....forward_models.graph import Array
 from ...model.watch import checkpoint
 from .responses import Origin, Response, standard_errors
 
+_ENOUGH_PASSIVE = 0.4  # of the draws; with fewer, more are made for the view that has no negative loss
 _BEND_REACH = 4.0  # sd; the curvature is not carried further
 
 
@@ -66,20 +67,28 @@ def _draw(response: Response, shared: SharedErrors) -> tuple[Array, Array]:
             for draws in (sampled.signed, sampled.physical)
         )
         return signed, physical
-    draws = response.values[:, None] + linear
-    if response.bend is not None:
-        sd = response.sd[:, None]
-        z = np.clip(linear / np.where(sd > 0, sd, 1.0), -_BEND_REACH, _BEND_REACH)
-        constant, first, second = response.bend.T[..., None]
-        draws += sd * (constant + z * (first + z * second))
     is_loss = [outcome.is_loss for outcome in response.context.outcomes.values()]
-    return draws, passive(draws, (draws[is_loss] >= 0).all(axis=0), shared.rng)
+    draws = pool = _bent(response, linear)
+    is_passive = (draws[is_loss] >= 0).all(axis=0)
+    if is_passive.mean() < _ENOUGH_PASSIVE:
+        count = shared.count * math.ceil(_ENOUGH_PASSIVE / max(is_passive.mean(), 0.01))
+        errors = [standard_errors(origin.quantity, count, shared.rng) for origin in response.origins]
+        pool = _bent(response, response.independent(response.parts) @ np.array(errors))
+    return draws, mended(draws, is_passive, pool[:, (pool[is_loss] >= 0).all(axis=0)], shared.rng)
 
 
-def passive(draws: Array, is_allowed: Array, rng: np.random.Generator) -> Array:
-    """The draws with each one that is not allowed replaced by one that is."""
-    if is_allowed.all():
+def _bent(response: Response, linear: Array) -> Array:
+    if response.bend is None:
+        return np.asarray(response.values[:, None] + linear)
+    sd, (constant, first, second) = response.sd[:, None], response.bend.T[..., None]
+    z = np.clip(linear / np.where(sd > 0, sd, 1.0), -_BEND_REACH, _BEND_REACH)
+    return np.asarray(response.values[:, None] + linear + sd * (constant + z * (first + z * second)))
+
+
+def mended(draws: Array, is_allowed: Array, allowed: Array, rng: np.random.Generator) -> Array:
+    """The draws with each one that is not allowed replaced by one of those that are."""
+    if is_allowed.all() or not allowed.size:
         return draws
-    chosen = np.arange(len(is_allowed))
-    chosen[~is_allowed] = np.resize(rng.permutation(chosen[is_allowed]), np.sum(~is_allowed))
-    return draws[..., chosen]
+    draws = draws.copy()
+    draws[..., ~is_allowed] = allowed[..., np.resize(rng.permutation(allowed.shape[-1]), np.sum(~is_allowed))]
+    return draws

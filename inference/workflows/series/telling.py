@@ -6,8 +6,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from ....datasets.measurement import Measurement
+from ....datasets.symbols import plain_symbol
 from ...model import Key
 from ...model.findings import Finding
+from .laws.points import Estimate
 from .responses import Response
 from .rows import STAND_IN, Row, is_fixture
 
@@ -73,3 +75,15 @@ def of_unplaced(whole: Measurement, row: Row, by: str) -> Iterator[Finding]:
     if numbers := [str(n) for n in row.numbers[: row.shared] if not is_fixture(whole.readings[n - 1])]:
         message = f"Reading {listed(numbers)} has no `{by}`, so it is taken as a reading of every row's sample."
         yield Finding("assumption", "reading-in-every-row", message, f"Give it its `{by}`, if it belongs to one row.")
+
+
+def of_negative_losses(estimates: Mapping[str, Estimate], prob: float) -> Iterator[Finding]:
+    for name, estimate in estimates.items():
+        if estimate.outcome.is_loss and not estimate.outcome.detail and (estimate.draws < 0).mean() > (1 + prob) / 2:
+            yield Finding(
+                "warning",
+                "negative-loss",
+                f"The estimate of the {plain_symbol(name)} is negative beyond its error, so its upper limit is "
+                "too tight.",
+                "Look for another loss that is overstated, or an error that the rows share.",
+            )

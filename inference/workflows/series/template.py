@@ -32,7 +32,7 @@ _VALUES_PER_CHUNK = 1_000_000
 _LOOSEST = 0.03  # an unknown's sd over that of its range; beyond this the range shapes the result
 _CLEARANCE = 3.5  # sd, between an unknown and the ends of its range
 _MOST_BEND, _MOST_UNEXPLAINED = 0.1, 0.15  # sd; the second would widen an interval by 1 %
-_LOWEST_LOSS = -1.0  # sd; below this too few draws are left at or above zero
+_LEAST_PASSIVE = 0.02  # the share of a row's draws in which no loss is negative
 
 
 class RowAssembly(Assembly):
@@ -145,6 +145,7 @@ class Template:
         self.context, self.elements = context_of(self.assembly, self.row, shapes)
         quantities = [item.quantity for item in self.inputs] + [quantity for _, _, quantity in self.readings]
         self.errors = np.array([standard_errors(quantity, _PROBES, rng) for quantity in quantities])
+        self.scores = rng.standard_normal((len(quantities), 2000))
 
     def solve(self, rows: Sequence[Row]) -> list[Response | None]:
         size = len(self.inputs) + len(self.start) + len(self.readings)
@@ -171,8 +172,10 @@ class Template:
             & (special.chdtrc(max(dof, 1), best.chi_squared) > SUSPECT / self.rows_in_all)
             & (spread < _LOOSEST * self.width).all(axis=1)
             & (np.minimum(unknowns - self.low, self.high - unknowns) > _CLEARANCE * spread).all(axis=1)
-            & (best.results >= _LOWEST_LOSS * sd)[:, is_loss].all(axis=1)
         )
+        losses, spreads = best.results[:, is_loss, None], (parts @ root)[:, is_loss]
+        for index in np.flatnonzero(is_good & (losses[..., 0] < 3 * sd[:, is_loss]).any(axis=1)):
+            is_good[index] = (losses[index] + spreads[index] @ self.scores >= 0).all(axis=0).mean() > _LEAST_PASSIVE
         for _ in self.assembly.constraints:
             is_good &= (checks.pop(0) >= 0).all(axis=(0, 2))
         shown = [(checks.pop(0)[0].mean(axis=1) > 0.05, told) for _, told in self.assembly.conditional_findings]

@@ -5,6 +5,7 @@ import numpy as np
 import pytensor.tensor as pt
 import pytest
 import skrf
+from scipy import stats
 from series_files import codes, frequency_and_inverse_q, lot, rod_readings, rods
 
 from cavitybayes.datasets import InputError, Measurement, dumps, load
@@ -160,6 +161,8 @@ def test_a_loss_near_zero_is_a_limit_and_an_impossible_one_is_left_out():
     result = scaled([1, 0, -0.015, -1], [1] * 4, Scale(lambda reading: reading.input("gain")))
     assert result.quantities["loss"].upper_limit[:2] == [None, pytest.approx(0.0196, rel=0.15)]
     assert result.signed["loss"].median[2] == pytest.approx(-0.015, abs=2e-3)
+    cut = stats.truncnorm(1.5, np.inf, -0.015, 0.01)
+    assert result.quantities["loss"].upper_limit[2] == pytest.approx(cut.ppf(0.95), rel=0.2)
     assert result.data["posterior"]["loss"].min() >= 0 and list(result.series.left_out) == ["specimen 4"]
 
 
