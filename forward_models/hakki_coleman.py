@@ -12,7 +12,7 @@ import pytensor.tensor as pt
 from .bessel import FIRST_ZERO_OF_J0
 from .constants import SPEED_OF_LIGHT
 from .graph import Tensor, as_float, find_root, reused
-from .guides import FIRST_ZERO_OF_J1
+from .guides import FIRST_ZERO_OF_J1, wavenumber
 
 
 @dataclass(frozen=True)
@@ -54,10 +54,20 @@ def resonance(radius: Tensor, height: Tensor, eps: Tensor, half_waves: Tensor = 
     )
 
 
-def share_in_gap(gap: Tensor, spacing: Tensor, half_waves: Tensor = 1) -> Tensor:
-    """The share of ∫E² over the rod's section that lies in a thin gap at one plate, where E has its node."""
+def resonance_with_gap(
+    radius: Tensor, height: Tensor, spacing: Tensor, eps: Tensor, half_waves: Tensor = 1, eps_air: Tensor = 1.0
+) -> Resonance:
+    """A rod slightly shorter than the plates' spacing, by perturbation: the gap lies where E has its node."""
+    gap = spacing - height
     phase = 2 * pi * half_waves * gap / spacing
-    return (phase - pt.sin(phase)) / (2 * pi * half_waves)
+    in_rod = 1 - (phase - pt.sin(phase)) / (2 * pi * half_waves)  # of ∫E² over the rod's section
+    mean_eps = eps_air + in_rod * (eps - eps_air)
+    mode = resonance(radius, spacing, mean_eps, half_waves, eps_air)
+    # E bends less in the gap than in the rod, so H is weaker on that plate, within the rod's radius.
+    within = mode.filling / (mode.filling + (1 - mode.filling) * mean_eps / eps_air)
+    weaker = within * (eps - eps_air) * (wavenumber(mode.frequency) * gap) ** 2 / 2
+    filling, wall_loss = mode.filling * in_rod * eps / mean_eps, mode.wall_loss_per_skin_depth * (1 - weaker)
+    return Resonance(mode.frequency, filling, wall_loss, mode.decay)
 
 
 def highest_frequency(height: Tensor, half_waves: Tensor = 1, eps_air: Tensor = 1.0) -> Tensor:

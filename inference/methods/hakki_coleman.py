@@ -8,8 +8,9 @@ from ...forward_models.bessel import FIRST_ZERO_OF_J0
 from ...forward_models.graph import Array, Tensor
 from ...forward_models.loss_partition import inverse_q
 from ..model import Key, Readings, Scope, Section
+from ..model.findings import Finding
 from ..model.section import stack
-from .shared import ambient, fixture, modes, walls
+from .shared import ambient, assumptions, checked, fixture, material, modes, walls
 from .shared.q_readings import has_q, observe_q
 
 name = "hakki-coleman"
@@ -32,6 +33,7 @@ _USUAL_PLATES = 7.0  # in radii of the rod
 _FIELD_AT_RIM = 1e-3  # of that at the rod; its square is about the 1/Q that the rim can cost
 _WIDEST_GAP = 0.04  # of a half wave between the plates
 _SKIN_DEPTH = 0.6e-6  # of good plates near 10 GHz
+_LOSS_CURVATURE = 0.75
 _DISTINCT_SHAPES = 1.1
 
 
@@ -45,32 +47,28 @@ def bind(scope: Scope) -> None:
     growth = ambient.growth(readings, "sample_expansion")
     radius, height = readings.input("radius") * growth, readings.input("height") * growth
     half_waves, air = fixture.half_waves(readings), ambient.air(readings)
-    spacing, of_rod, mean_eps = height, 1.0, eps.real
     if any(map(_states_gap, readings)):
         spacing = stack([_spacing(reading) for reading in readings]) * growth
-        of_rod = 1 - physics.share_in_gap(spacing - height, spacing, half_waves)
-        mean_eps = air + of_rod * (eps.real - air)
-    mode = physics.resonance(radius, spacing, mean_eps, half_waves, air)
-    filling = mode.filling * (of_rod * eps.real / mean_eps)
+        mode = physics.resonance_with_gap(radius, height, spacing, eps.real, half_waves, air)
+    else:
+        mode = physics.resonance(radius, height, eps.real, half_waves, air)
     scope.observe(readings, "frequency", mode.frequency)
-    scope.report("filling_e", filling, detail=True)
+    scope.report("filling_e", mode.filling, detail=True)
     if with_q:
         paired = len({(r.nominal("height"), r.integer("half_waves", 1)) for r in with_q}) > 1
         pair = "the Q of a second rod of the same material, n times as tall, in TE01n"
         skin_depth = walls.skin_depth(scope, readings, mode.frequency, paired, calibration=pair)
         fixture.check_walls(scope, readings, mode.frequency, skin_depth)
         wall_loss = mode.wall_loss_per_skin_depth * skin_depth
-        observe_q(scope, readings, inverse_q(wall_loss, [(filling, eps.tan_delta)]))
+        observe_q(scope, readings, inverse_q(wall_loss, [(mode.filling, eps.tan_delta)]))
         scope.report("q_wall", 1 / wall_loss, detail=True)
-        scope.warn_if(
-            eps.tan_delta > _LOW_LOSS_LIMIT,
-            "The loss tangent may be too large for this low-loss model.",
-            "loss-too-high",
-            "Measure a thin rod by tm010-rod, which is exact at any loss.",
-        )
+        remedy = "Measure a thin rod by tm010-rod, which is exact at any loss."
+        material.warn_if_lossy(scope, eps.tan_delta, _LOW_LOSS_LIMIT, remedy)
         scope.advise(f"To separate the plates' loss from the rod's, give `conductivity`, or {pair}.")
     _check_plates(scope, readings, radius, mode.decay)
     _state_assumptions(scope, readings)
+    assumptions.no_loss(scope, readings, eps.real, _LOSS_CURVATURE)
+    assumptions.no_air(scope, eps.real, assumptions.ROOM_AIR * eps.real * (1 / mode.filling.max() - 1))
 
 
 def _check_plates(scope: Scope, readings: Readings, radius: Tensor, decay: Tensor) -> None:
@@ -81,7 +79,7 @@ def _check_plates(scope: Scope, readings: Readings, radius: Tensor, decay: Tenso
         scope.warn_if(
             pt.exp(-decay * (readings.nominal("plate_radius") - radius)) > _FIELD_AT_RIM,
             "The field reaches the plates' edge and radiates, which adds loss.",
-            "field-at-edge",
+            "field-at-rim",
             "Use wider plates or a flatter rod.",
         )
     else:
@@ -97,26 +95,21 @@ def _state_assumptions(scope: Scope, readings: Readings) -> None:
     # Rods of one shape per half wave agree with each other in TE02n just as they do in TE01n.
     shapes = [r.nominal("radius") * r.integer("half_waves", 1) / r.nominal("height") for r in readings]
     if max(shapes) < _DISTINCT_SHAPES * min(shapes) and not modes.is_known_closely(scope, _EPS_RANGE):
-        scope.assume(
-            f"The resonance is TE01{readings[0].integer('half_waves', 1)}, which one reading of a rod cannot check.",
-            "mode-identity",
-            "Add the rod's next TE01n mode, or state `eps_real` within 10 % in `[unknowns]`.",
+        message = (
+            f"The resonance is TE01{readings[0].integer('half_waves', 1)}, which one reading of a rod cannot check."
         )
+        remedy = "Add the rod's next TE01n mode, or state `eps_real` within 10 % in `[unknowns]`."
+        checked.assume(scope, Finding("assumption", "mode-identity", message, remedy))
     if not all(map(_states_gap, readings)):
         per_gap = float(np.max(_typical_gap_error(readings)))
-        scope.assume(
-            f"The plates touch the rod. A gap of 10 µm would make ε′ up to {100 * per_gap:.2g} % too high.",
-            "no-gap",
-            "Give `plate_spacing` or `end_gap`.",
-        )
+        message = f"The plates touch the rod. A gap of 10 µm would make ε′ up to {100 * per_gap:.2g} % too high."
+        checked.assume(scope, Finding("assumption", "no-gap", message, "Give `plate_spacing` or `end_gap`."))
         if any(reading.quantity("height").u < _SKIN_DEPTH / 2 for reading in readings):
             scope.assume(
                 "The plates' skin depth, about 0.6 µm, adds nothing to their spacing.",
                 "no-skin-depth",
                 "Include it in `end_gap`.",
             )
-    if not any(map(has_q, readings)) and "tan_delta_e" not in scope.measurement.unknowns:
-        scope.assume("The sample is lossless.", "no-loss", "Add its Q.")
     if "conductivity" in scope.assembly.reports and len(set(readings.nominal("height"))) > 1:
         scope.assume("The rods have the same loss tangent.", "same-loss", "Give the plates' `conductivity`.")
 
