@@ -47,6 +47,27 @@ def test_a_tall_cavity_leaves_the_mode_in_doubt():
     assert "mode-identity" not in assumed(quickly(rod.replace(unknowns={"eps_real": [9, 11]})))
 
 
+def test_holes_and_a_gap_against_another_programs_frequencies():
+    """Without `hole_radius` the first rod reads 7.8 % low."""
+    sizes = {"height": "20 mm", "rod_radius": "1.250(1) mm"}
+    readings = [{"sample": "empty", "frequency": "3000.0378(50) MHz"}, {"frequency": "2950.4695(50) MHz"}]
+    rod = load(METHOD).replace(inputs=sizes, readings=readings)
+    assert_recovers(quickly(rod), eps_real=9.035)
+    through_holes = quickly(rod.replace(inputs=sizes | {"hole_radius": "1.500(5) mm"}))
+    assert_recovers(through_holes, eps_real=9.8)
+    assert "no-holes" not in assumed(through_holes) and not through_holes.warnings
+    short = {"radius": "46 mm", "height": "40 mm", "rod_radius": "1.5 mm", "end_gap": "10(1) µm"}
+    assert_recovers(quickly(rod.replace(inputs=short, readings=[{"frequency": "2449.4212(50) MHz"}])), eps_real=9.8)
+
+
+def test_the_solver_agrees_with_the_closed_form_for_a_lossy_liquid_in_a_tube():
+    closed = edited(METHOD, ("hole_correction.*", 'end_gap = "0 mm"')).replace(truth={})
+    truth = {"eps_real": 77, "tan_delta_e": 0.2, "radius": "46 mm", "conductivity": "3e7 S/m"}
+    readings = simulate(closed, truth, noise=False).readings
+    result = quickly(closed.replace(inputs=closed.inputs | {"end_gap": "1 nm"}, readings=readings))
+    assert_recovers(result, within=0.4, eps_real=77, tan_delta_e=0.2)
+
+
 def test_holes_weaken_the_rod():
     rod = load(METHOD)
     result = quickly(rod.replace(inputs={**rod.inputs, "hole_correction": "2.0(5) %"}))
@@ -61,6 +82,9 @@ def test_holes_weaken_the_rod():
         (r"1.000\(5\) mm", "50 mm", "tube_radius: this does not fit"),
         (r"1.000\(5\) mm", "0.4 mm", "must exceed rod_radius"),
         (r"1.0\(2\) %", "1.0(2)", "hole_correction: this is a small share"),
+        ("hole_correction.*", 'hole_radius = "0.9 mm"', "tube_radius: with this size the parts do not fit"),
+        ("hole_correction =", 'hole_radius = "1.2 mm"\nhole_correction =', "Keep one"),
+        ("hole_correction.*", 'hole_radius = "1.2 mm"\nend_gap = "1 µm"', "Keep one"),
         ("tube_eps_real.*", "", "tube_eps_real: this key is missing"),
         (r'"loaded"\nfrequency.*', '"loaded"\nfrequency = "2600(1) MHz"', "conducts like a metal"),
     ],
