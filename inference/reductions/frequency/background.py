@@ -13,6 +13,7 @@ from .poles import PoleFit, lorentzian
 
 CURVED = 3  # the highest degree that is not called ripple
 MOST_DEGREE = 26  # follows a period of two linewidths across the usual window
+CLEAR_GAIN = 20.0  # in χ², beyond the price of a pole's parameters
 _SPARE = 10  # further degrees, whose coefficients show the slow noise
 _PRICE = 4.0  # of a parameter, in χ²
 _BINS_PER_DEGREE = 4
@@ -65,6 +66,10 @@ class Ladder:
         """How much better these poles explain the window than the other's, each on its best background, in χ²."""
         variance = min(self.variance, other.variance)
         return float(other._costs(variance).min() - self._costs(variance).min())
+
+    def beats(self, fewer: "Ladder") -> bool:
+        """Whether a further pole earns its place. One that leaves no ripple need only be the cheaper account."""
+        return self.gain_over(fewer) > CLEAR_GAIN * (self.degree() > CURVED)
 
     def _costs(self, variance: float) -> Array:
         return np.asarray(self.misfits / variance + _PRICE * self.parameters)

@@ -11,6 +11,8 @@ from .cable import scale_of_circle
 from .noise import noise_floor
 from .poles import PoleFit, lorentzian
 
+_UNSEEN = 2.0  # a window shows only part of a slow ripple's swing
+
 
 def coupled_fraction(
     fit: PoleFit, shape: Array, coefficients: Array, variance: float, settings: Settings
@@ -59,9 +61,9 @@ def coupled_fraction(
 
 
 def _unevenness(fit: PoleFit) -> float:
-    """The relative scatter of the baseline's magnitude across the window."""
+    """The leakage that the baseline's unevenness implies, relative to the baseline."""
     baseline = abs(fit.background(fit.coefficients, np.linspace(-1, 1, 101))) ** (1 if fit.segment.has_phase else 0.5)
-    return float(baseline.std() / baseline.mean())
+    return _UNSEEN * float(baseline.std() / baseline.mean())
 
 
 def _dip(amplitude: Array, background: Callable[[Array], Array]) -> Array:

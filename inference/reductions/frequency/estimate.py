@@ -1,6 +1,7 @@
 """One mode's frequency, loaded Q and coupling, with the background and the cable integrated out."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 from scipy import special
@@ -59,9 +60,10 @@ def _averaged(search: Search, start: PoleFit, settings: Settings) -> Estimate:
     degrees = [with_margin(start.degree)] if is_rippled else _DEGREES[settings.background]
     fits = [search.refit(start, degree) for degree in degrees]
     fits = [fit for fit in fits if abs(fit.poles[0] - start.poles[0]) < start.poles[0].imag] or fits
-    variance = covariance(min(fits, key=lambda fit: fit.variance)).variance
-    weights = special.softmax([-fit.misfit / variance / 2 - fit.span.shape[1] for fit in fits])
-    parts = [(w, _single(fit, settings)) for w, fit in zip(weights, fits, strict=True) if w > 1e-4]
+    if settings.background == "auto" and fits[int(_weights(fits).argmax())].degree == CURVED:
+        fits.append(search.refit(fits[-1], CURVED + 2))  # the start of a ripple, perhaps
+    weights = _weights(fits)
+    parts = [(w, _single(fit, settings)) for w, fit in zip(weights, fits, strict=True) if w > 1e-3]
     weights = np.array([weight for weight, _ in parts]) / sum(weight for weight, _ in parts)
     means, noises, biases = (np.array([getattr(part, name) for _, part in parts]) for name in ("mean", "noise", "bias"))
     mean = weights @ means
@@ -70,13 +72,23 @@ def _averaged(search: Search, start: PoleFit, settings: Settings) -> Estimate:
     return replace(parts[int(weights.argmax())][1], mean=mean, noise=noise, bias=bias)
 
 
+def _weights(fits: list[PoleFit]) -> Array:
+    variance = covariance(min(fits, key=lambda fit: fit.variance)).variance
+    return np.asarray(special.softmax([-fit.misfit / variance / 2 - fit.span.shape[1] for fit in fits]))
+
+
 def balanced_steps(covariance: Array) -> Array:
     """No step, and then fixed draws in opposite pairs, which have exactly this covariance."""
     scale = np.sqrt(np.diag(covariance)) + 1e-300
     variances, axes = np.linalg.eigh(covariance / np.outer(scale, scale))
-    scores = np.linalg.qr(np.random.default_rng(0).standard_normal((_DRAWS, len(scale))))[0] * _DRAWS**0.5
+    scores = _scores(len(scale))
     steps = np.vstack([np.zeros(len(scale)), scores, -scores]) * np.sqrt(np.maximum(variances, 0))
     return np.asarray(steps @ axes.T * scale)
+
+
+@cache
+def _scores(count: int) -> Array:
+    return np.asarray(np.linalg.qr(np.random.default_rng(0).standard_normal((_DRAWS, count)))[0] * _DRAWS**0.5)
 
 
 def _single(fit: PoleFit, settings: Settings) -> Estimate:

@@ -6,9 +6,9 @@ import numpy as np
 
 from ....datasets.sweeps import Sweep
 from ....forward_models.graph import Array
-from .background import CURVED, Ladder
+from .background import CLEAR_GAIN, CURVED, Ladder
 from .noise import wander
-from .poles import Delay, PoleFit, fit_poles, gains, lorentzian
+from .poles import Delay, PoleFit, fit_poles, gains, lorentzian, strengths
 from .ripple import is_ripple
 from .scan import SHALLOWEST, Candidate, cable_delay, scan
 from .segment import Segment
@@ -19,7 +19,6 @@ _REACH = 10  # half widths on each side of a window's mode
 _MOST_POLES = 5
 _MOST_TRIES = 24
 _NEIGHBOUR_GAIN = 45.0  # in χ², against the slow part of what is left
-_CLEAR_GAIN = 20.0  # in χ², beyond the price of a pole's parameters
 _SHALLOW = 3e-3  # candidates below this depth are many, and are tried only for want of a mode
 CABLE_SD = 100e-9
 _LOWEST_Q = 10  # below this, a line is not Lorentzian, and the ripple of a cable looks the same
@@ -148,22 +147,22 @@ class Search:
     def _elaborated(self, fit: PoleFit, start: Array) -> PoleFit | None:
         """Add neighbours and ripple while each explains more than the other. None if ripple explains it all."""
         ladder = Ladder.of(fit)
-        if ladder.degree() > CURVED and (unmoved := Ladder.of(fit, start)).gain_over(ladder) > _CLEAR_GAIN:
+        if ladder.degree() > CURVED and (unmoved := Ladder.of(fit, start)).gain_over(ladder) > CLEAR_GAIN:
             fit = self.refit(fit, unmoved.degree(), start)  # ripple has drawn the poles away
             ladder = Ladder.of(fit)
         for _ in range(2 * _MOST_POLES):
             richer = self._with_neighbour(fit)
-            if richer is not None and (richer_ladder := Ladder.of(richer)).gain_over(ladder) > _CLEAR_GAIN:
+            if richer is not None and (richer_ladder := Ladder.of(richer)).beats(ladder):
                 fit, ladder = richer, richer_ladder
                 continue
-            if ladder.degree() > CURVED and not _is_needed(fit, ladder, 0):
+            if ladder.degree() > CURVED and ladder.gain_over(Ladder.of(fit, fit.poles[1:])) < CLEAR_GAIN:
                 return None
             if abs(ladder.degree() - fit.degree) < 2:
                 break
             fit = self.refit(fit, ladder.degree())
             ladder = Ladder.of(fit)
         # A pole that stood in for ripple may no longer be needed.
-        needed = [i == 0 or _is_needed(fit, ladder, i) for i in range(fit.count)]
+        needed = [i == 0 or ladder.beats(Ladder.of(fit, np.delete(fit.poles, i))) for i in range(fit.count)]
         return fit if all(needed) else self.refit(fit, Ladder.of(fit, fit.poles[needed]).degree(), fit.poles[needed])
 
     def _with_neighbour(self, fit: PoleFit) -> PoleFit | None:
@@ -180,10 +179,6 @@ class Search:
         centre, width = richer.shape[fit.count], richer.unpack(richer.shape)[1][-1]
         is_spike = abs(centre) < 1 and (abs(fit.segment.position - centre) < 3 * width).sum() < 2
         return richer if is_better and are_apart and not is_spike and _is_resolved(richer, 0, slack=3) else None
-
-
-def _is_needed(fit: PoleFit, ladder: Ladder, index: int) -> bool:
-    return ladder.gain_over(Ladder.of(fit, np.delete(fit.poles, index))) > _CLEAR_GAIN
 
 
 def _is_worth_trying(candidate: Candidate, found: list[Mode], near: float | None) -> bool:
@@ -222,12 +217,6 @@ def overshadowed(fit: PoleFit, index: int) -> Array:
     apart = abs(poles.real - pole.real) / (poles.imag + pole.imag)
     share = np.where(apart < _MERGED, 1.0, _SHADOWED)
     return np.asarray((apart < 1) & (poles.imag < 3 * pole.imag) & (sizes < share * sizes[index]))
-
-
-def strengths(fit: PoleFit) -> Array:
-    """About each circle's diameter. In power, a small circle on a background shows as twice their product."""
-    sizes = abs(fit.coefficients[fit.degree + 1 :])
-    return np.asarray(sizes if fit.segment.has_phase else sizes / np.sqrt(sizes + 4 * abs(fit.coefficients[0])))
 
 
 def _is_resolved(fit: PoleFit, index: int, slack: float = 1) -> bool:

@@ -5,7 +5,7 @@ the amplitudes are linear, so only the poles f₀ + j·half width and the delay 
 """
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 from scipy import fft, optimize
@@ -207,10 +207,19 @@ def fit_poles(segment: Segment, degree: int, poles: Array, delay: float, prior: 
     return at(*best)
 
 
+def strengths(fit: PoleFit) -> Array:
+    """About each circle's diameter. In power, a small circle on a background shows as twice their product."""
+    sizes = abs(fit.coefficients[fit.degree + 1 :])
+    return np.asarray(sizes if fit.segment.has_phase else sizes / np.sqrt(sizes + 4 * abs(fit.coefficients[0])))
+
+
 def gains(first: Array, second: Array, known: Array, residuals: Array) -> Array:
     """The fall in each column of residuals' sum of squares if a pair of columns joins the orthonormal `known`."""
-    first, second = (columns - known @ (known.T @ columns) for columns in (first, second))
-    first = first / (np.linalg.norm(first, axis=0) + 1e-300)
-    second = second - first * (first * second).sum(axis=0)
-    second = second / (np.linalg.norm(second, axis=0) + 1e-300)
-    return np.asarray((first.T @ residuals) ** 2 + (second.T @ residuals) ** 2)
+    first_known, second_known, residuals = known.T @ first, known.T @ second, residuals - known @ (known.T @ residuals)
+    dot = partial(np.einsum, "ij,ij->j")
+    # Rounding leaves a little of a column that is wholly known, and that must not count.
+    own = (1 + 1e-12) * dot(first, first) - dot(first_known, first_known) + 1e-300
+    shared = (dot(first, second) - dot(first_known, second_known)) / own
+    rest = (1 + 1e-12) * dot(second, second) - dot(second_known, second_known) - shared**2 * own + 1e-300
+    along, across = residuals.T @ first, residuals.T @ second
+    return np.asarray(along**2 / abs(own) + (across - shared * along) ** 2 / abs(rest)).T

@@ -101,8 +101,11 @@ def _about(name: str) -> Iterator[None]:
     try:
         with np.errstate(all="ignore"):  # trial fits overflow, and are then rejected
             yield
+    except np.linalg.LinAlgError:
+        problem = "no fit is stable beside the noise, ripple and echoes. Narrow the 'window', or couple more strongly"
+        raise NoTrustworthyResult(f"{name}: " * bool(name) + problem) from None
     except (InputError, NoTrustworthyResult) as error:
-        raise type(error)(f"{name}: {error}" if name else str(error)) from None
+        raise type(error)(f"{name}: " * bool(name) + str(error)) from None
 
 
 def _fit(name: str, whole: Sweep, settings: Settings, predict: Callable[[], Prediction]) -> _Repeat:

@@ -12,8 +12,8 @@ from ...model.findings import Finding
 from .background import CURVED
 from .choice import hertz, span
 from .estimate import Estimate
-from .modes import strengths
 from .noise import wander
+from .poles import strengths
 from .ports import Ports
 
 _BACKGROUNDS = ("constant", "sloping", "curved", "curved", "rippled")

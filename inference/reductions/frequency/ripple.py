@@ -4,11 +4,15 @@ import numpy as np
 from scipy import optimize, special
 
 from ....forward_models.graph import Array
-from .poles import PoleFit, gains, lorentzian
+from .poles import PoleFit, gains, lorentzian, strengths
 
 _MOST_ECHOES = 3
 _CLEARLY = 10.0  # in χ²
-_CHANCE = 0.3  # that a sweep has a further ripple, before looking
+_CHANCE = 0.5  # that a sweep has a further echo or neighbour, before looking
+_NEIGHBOURS = np.array(
+    [side * centre + 1j * width for side in (-1, 1) for centre in (1, 2, 3, 5, 8) for width in (1, 2, 4)]
+)
+_NEIGHBOUR_SIZE = 4.0  # of an echo's
 _SIZES = np.array([0.001, 0.003, 0.01, 0.03])  # rms, of the trace's level
 
 
@@ -16,14 +20,19 @@ def is_ripple(fit: PoleFit) -> bool:
     """Whether echoes, with no more parameters than the fit has, suit the window clearly better."""
     segment, position = fit.segment, fit.segment.position
     observed = segment.stack(segment.values)
+    centres, half_widths, _ = fit.unpack(fit.shape)
+    is_sharp = half_widths < half_widths[0] / 3  # these may be true modes on the ripple
+    sharp = (
+        lorentzian(position, centres[is_sharp], half_widths[is_sharp]) * np.exp(-1j * fit.shape[-1] * position)[:, None]
+    )
 
     def waves(turns: Array) -> Array:
         return np.asarray(np.exp(-1j * np.outer(position, turns + fit.shape[-1])))
 
     def basis(turns: Array) -> Array:
         background = np.vander(position, 3) * waves(np.zeros(1))
-        columns = np.hstack([background, waves(turns)])
-        imaginary = 1j * (columns if segment.has_phase else waves(turns))
+        columns = np.hstack([background, sharp, waves(turns)])
+        imaginary = 1j * (columns if segment.has_phase else columns[:, 3:])
         return np.asarray(np.linalg.qr(segment.stack(np.hstack([columns, imaginary])))[0])
 
     def residuals(turns: Array) -> Array:
@@ -41,9 +50,9 @@ def is_ripple(fit: PoleFit) -> bool:
 
 
 def faint_ripple(fit: PoleFit, variance: float, inverse_information: Array) -> tuple[Array, Array]:
-    """The mean and covariance of the change in the parameters, were the fit to allow for one more echo.
+    """The mean and covariance of the change in the parameters, were the fit to allow for one more echo or faint mode.
 
-    Each delay and size of echo, and none, counts by how well it suits the residuals.
+    Each delay or place, each size, and none at all, counts by how well it suits the residuals.
     """
     echoes = _echoes(fit)
     pairs = np.stack([fit.segment.stack(echoes).T, fit.segment.stack(1j * echoes).T], axis=1)
@@ -63,10 +72,10 @@ def faint_ripple(fit: PoleFit, variance: float, inverse_information: Array) -> t
 
 
 def _echoes(fit: PoleFit) -> Array:
-    """What an echo of unit size adds, as it multiplies the trace or bypasses the mode, for periods from a linewidth."""
+    """What an echo of unit size adds, as it multiplies the trace or bypasses the mode, and what a neighbour adds."""
     (centre, *_), (half_width, *_), turn = fit.unpack(fit.shape)
     position, fitted = fit.segment.position, fit.fitted
-    reach = min(np.pi / half_width, len(position) / 2, 60)
+    reach = min(np.pi / half_width, len(position) / 2, 60)  # periods from a linewidth
     waves = np.exp(-1j * np.outer(position - centre, np.arange(-reach, reach, 1.0)))
     if fit.segment.has_phase:
         multiplied, added = fitted, abs(fitted).max() * np.exp(-1j * turn * position)
@@ -75,5 +84,7 @@ def _echoes(fit: PoleFit) -> Array:
         off, on = np.sqrt(np.maximum(power, 0))
         trace = off + (on - off) * lorentzian(position, centre, half_width)[:, 0]
         multiplied, added = 2 * fitted, 2 * max(off, on) * trace.conj()
+    lines = lorentzian(position, centre + half_width * _NEIGHBOURS.real, half_width * _NEIGHBOURS.imag)
+    lines *= _NEIGHBOUR_SIZE * min(strengths(fit)[0] / abs(fitted).max() ** (1 if fit.segment.has_phase else 0.5), 1)
     # The gain at the resonance itself is part of the reference level.
-    return np.hstack([(waves - 1) * multiplied[:, None], waves * added[:, None]])
+    return np.hstack([(waves - 1) * multiplied[:, None], np.hstack([waves, lines]) * added[:, None]])
