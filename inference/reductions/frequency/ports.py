@@ -55,6 +55,7 @@ def with_ports(found: Estimate, sweep: Sweep, settings: Settings) -> tuple[Estim
     names = [f"S{number}{number}" for number in reversed(numbers.groups())] if numbers else []
     # A constant trace stands in for one that was not measured.
     traces = {n: sweep.others[n] for n in names if n in sweep.others and np.ptp(abs(sweep.others[n])) > 0}
+    traces = {name: values if values.imag.any() else values.real for name, values in traces.items()}  # no phase
     sides = [_port(name, replace(sweep, values=values), found.fit, settings) for name, values in traces.items()]
     t, t_u = found.mean[2], (found.noise + found.bias)[2, 2] ** 0.5
     if len(sides) == 2:
