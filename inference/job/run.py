@@ -12,12 +12,11 @@ from ..fitting.analysis.budget import budgets
 from ..fitting.analysis.claims import check_claims, findings_on, judge
 from ..fitting.analysis.fit import Fit, branches_of
 from ..fitting.analysis.summary import Interval, Summary, correlation_matrix, summarise, with_upper_limit
-from ..fitting.engines.sample import Progress, quiet
 from ..fitting.engines.views import Engine
 from ..fitting.posterior import fit_model
 from ..model import Method
 from ..model.errors import NoTrustworthyResult
-from ..model.watch import TIME_LIMIT, checkpoint, watched
+from ..model.watch import checkpoint
 from .binding import assemble
 from .conditions import conditions_of
 from .lookup import method_of
@@ -30,35 +29,19 @@ def build_model(measurement: Measurement, *, method: Method | None = None, signe
     return assemble(measurement, method or method_of(measurement), signed).model
 
 
-def infer(
-    measurement: Measurement,
-    *,
-    method: Method | None = None,
-    engine: Engine = "auto",
-    draws: int = 4000,
-    prob: float = 0.95,
-    interval: Interval = "equal-tailed",
-    seed: int = 0,
-    progress: Progress = quiet,
-    time_limit: float | None = TIME_LIMIT,
+def infer_one(
+    measurement: Measurement, method: Method, engine: Engine, draws: int, prob: float, interval: Interval, seed: int
 ) -> Result:
-    """Infer a measurement's unknowns, with equal-tailed or shortest intervals of probability `prob`.
-
-    `method` replaces the built-in method that the measurement names. Raises `InputError` on bad input, and
-    `NoTrustworthyResult` if no material in the range gives the readings, or after `time_limit` seconds.
-    Check `Result.ok` and the findings.
-    """
-    check_options(engine, draws, prob, seed, interval)
-    with watched(time_limit, progress, measurement.place):
-        checkpoint("Building the model", 0, 3)
-        assembly = assemble(measurement, method or method_of(measurement))
-        check_claims(measurement, assembly)
-        rng = np.random.default_rng(seed)
-        try:
-            fit = fit_model(assembly, engine, draws, rng, checkpoint)
-        except NoTrustworthyResult as error:
-            raise NoTrustworthyResult(f"{measurement.place}{error}") from None
-        return conclude(measurement, fit, prob, seed, rng, interval)
+    """The result for one material. `workflows.entry.infer` checks the options, and keeps the time."""
+    checkpoint("Building the model", 0, 3)
+    assembly = assemble(measurement, method)
+    check_claims(measurement, assembly)
+    rng = np.random.default_rng(seed)
+    try:
+        fit = fit_model(assembly, engine, draws, rng, checkpoint)
+    except NoTrustworthyResult as error:
+        raise NoTrustworthyResult(f"{measurement.place}{error}") from None
+    return conclude(measurement, fit, prob, seed, rng, interval)
 
 
 def check_options(engine: str, draws: int, prob: float, seed: int, interval: str = "equal-tailed") -> None:

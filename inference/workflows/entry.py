@@ -42,9 +42,8 @@ def infer(
             checkpoint("Reading the rows")
             if sheet := (read_series if measurement.series else read_points)(measurement, method):
                 return infer_series(measurement, sheet, method, engine, draws, prob, interval, seed)
-        options: dict[str, Any] = {"engine": engine, "draws": draws, "prob": prob, "interval": interval, "seed": seed}
         try:
-            result = run.infer(measurement, method=method, time_limit=None, **options)
+            result = run.infer_one(measurement, method, engine, draws, prob, interval, seed)
         except NoTrustworthyResult as error:
             raise NoTrustworthyResult(f"{error} {_as_a_series(measurement, method)}".strip()) from None
     if any(told.code == "poor-fit" for told in result.findings) and (advice := _as_a_series(measurement, method)):

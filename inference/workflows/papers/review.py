@@ -11,8 +11,9 @@ from .... import datasets
 from ....datasets.errors import InputError, suggest
 from ...fitting.engines.sample import Progress, quiet
 from ...job.result import Result
-from ...job.run import check_options, infer
+from ...job.run import check_options
 from ...model.errors import NoTrustworthyResult
+from ..entry import infer
 from . import circuits, mori_lossy, mori_low_loss
 from .given import Figures, Given, in_si
 from .records import Case, Finding, Verdict

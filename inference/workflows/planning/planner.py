@@ -11,10 +11,10 @@ from ....datasets.notation import Written, read_spread
 from ....datasets.symbols import result_name
 from ...fitting.engines.sample import Progress, quiet
 from ...job.lookup import method_of
-from ...job.run import infer
 from ...model import Method
 from ...model.errors import NoTrustworthyResult
 from ...model.findings import Finding
+from ..entry import infer
 from .design import Design, first_design
 from .knobs import knobs_of
 from .limits import detection_limit, requirements
