@@ -1,7 +1,9 @@
-"""Every example in the manual runs, and every link in it leads somewhere."""
+"""Every example in the manual runs and prints what is shown, and every link in it leads somewhere."""
 
+import os
 import re
 import shlex
+import shutil
 import tomllib
 from importlib import import_module
 from pathlib import Path
@@ -9,30 +11,49 @@ from pathlib import Path
 import pytest
 
 from cavitybayes.inference.job.lookup import method_names
+from shown_output import agrees, refreshed
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+IMAGE = re.compile(r"!\[[^]]*\]\(([^)]+)\)")
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 
 @each_page
-def test_examples_run(page, cli, tmp_path, monkeypatch):
-    """A TOML block whose first line is a comment such as '# ptfe.toml' is saved under that name."""
+def test_examples_run_and_print_what_is_shown(page, cli, capsys, tmp_path, monkeypatch):
+    """docs/developing.md gives the rules. With CAVITYBAYES_REWRITE=1 the page takes the new outputs and figures."""
     monkeypatch.chdir(tmp_path)
+    text = page.read_text(encoding="utf-8")
+    outputs = list(run_examples(text, cli, capsys))
+    if os.environ.get("CAVITYBAYES_REWRITE"):
+        rewrite(page, text, outputs)
+        return
+    for block, printed in outputs:
+        assert agrees(block[2], printed), f"The page shows\n{block[2]}\nbut its example prints\n{printed}"
+
+
+def run_examples(text, cli, capsys):
+    """Yield each text block that directly follows an example, with what the example printed."""
     namespace = {"__name__": "example"}
-    for language, block in FENCE.findall(page.read_text(encoding="utf-8")):
-        assert language in ("python", "sh", "toml", "text", "json", "latex", "csv"), block
+    printed, end = None, 0
+    for block in FENCE.finditer(text):
+        language, content = block.groups()
+        assert language in ("python", "sh", "toml", "text", "json", "latex", "csv"), content
+        if language == "text" and printed is not None and not text[end : block.start()].strip():
+            yield block, printed
+        printed, end = None, block.end()
         if language == "python":
-            exec(block, namespace)
-        elif language == "toml":
-            tomllib.loads(block)
-            if named := re.match(r"# (\S+\.toml)\n", block):
-                Path(named[1]).write_text(block, encoding="utf-8")
+            capsys.readouterr()
+            exec(content, namespace)
+            printed = capsys.readouterr().out
         elif language == "sh":
-            for line in block.replace("\\\n", " ").splitlines():
-                if line.startswith("cavitybayes "):
-                    run_command(cli, shlex.split(line, comments=True)[1:])
+            lines = [line for line in content.replace("\\\n", " ").splitlines() if line.startswith("cavitybayes ")]
+            printed = "".join(run_command(cli, shlex.split(line, comments=True)[1:]) for line in lines)
+        elif language == "toml":
+            tomllib.loads(content)
+        if named := re.match(r"# (\S+\.(?:toml|csv))\n", content):
+            Path(named[1]).write_text(content[named.end() :] if language == "csv" else content, encoding="utf-8")
 
 
 def run_command(cli, words):
@@ -41,6 +62,47 @@ def run_command(cli, words):
     assert outcome.code == 0, (words, outcome.err)
     if output:
         Path(output).write_text(outcome.out, encoding="utf-8")
+    return "" if output else outcome.out
+
+
+def rewrite(page, text, outputs):
+    for block, printed in reversed(outputs):
+        text = text[: block.start(2)] + refreshed(block[2], printed) + text[block.end(2) :]
+    page.write_text(text, encoding="utf-8")
+    for figure in map(Path, IMAGE.findall(text)):
+        if Path(figure.name).exists():
+            shutil.copyfile(figure.name, page.parent / figure)
+
+
+@pytest.mark.parametrize(
+    ("shown", "printed", "is_same"),
+    [
+        ("Dk  3.6521 ± 0.0085", "Dk 3.6530 ± 0.0088", True),
+        ("Dk 3.6521 ± 0.0085", "Dk 3.6551 ± 0.0085", False),
+        ("Dk 3.6521 ± 0.0085", "Dk 3.6521 ± 0.0100", False),
+        ("Dk 3.6521 ± 0.0085", "Df 3.6521 ± 0.0085", False),
+        ("2.0487 ± 0.0099", "2.049 ± 0.010", True),
+        ("(3.700 ± 0.021)e-3", "(3.700 ± 0.021)e-4", False),
+        ("3.652(8)", "3.653(8)", True),
+        ("3.652(8)", "3.657(8)", False),
+        ("below 9.8e-5", "below 1.0e-4", True),
+        ("below 8.9e-5", "below 7.5e-5", False),
+        ("9.749068 GHz", "9.749168 GHz", False),
+        ("−0.40", "0.40", False),
+        ("C1, 5 coupons", "C1, 6 coupons", False),
+        ("a", "a\nWarning", False),
+        ("a\n…\nd\n…\n", "a\nb\nc\nd\ne", True),
+        ("…\nd\n…\nb\n", "a\nb\nc\nd", False),
+        ("", "", False),
+    ],
+)
+def test_shown_output_may_differ_only_as_random_draws_do(shown, printed, is_same):
+    assert agrees(shown, printed) == is_same
+
+
+def test_rewriting_keeps_an_excerpt_while_its_words_are_printed():
+    assert refreshed("…\nb 1.0\n  …\n", "a\nb 2.0\nc\n") == "…\nb 2.0\n  …\n"
+    assert refreshed("…\nz 1.0\n", "a\nb 2.0\n") == "a\nb 2.0\n"
 
 
 @each_page
@@ -65,13 +127,3 @@ def test_the_api_page_lists_every_public_name(module):
         (ROOT / "docs/api.md").read_text(encoding="utf-8").split(f"## `cavitybayes.{module}`")[1].split("\n## ")[0]
     )
     assert [name for name in package.__all__ if f"`{name}`" not in section or not hasattr(package, name)] == []
-
-
-def test_the_readme_shows_what_its_command_prints(cli):
-    """The words are the same, and the numbers too, but for the last digit of those that are drawn at random."""
-    number = re.compile(r"−?\d+\.\d+")
-    (shown,) = [block for language, block in FENCE.findall(PAGES[0].read_text(encoding="utf-8")) if language == "text"]
-    printed = cli("infer", "mori-ptfe-printed").out
-    assert number.sub("#", shown).split() == number.sub("#", printed).split()
-    values = [[float(text.replace("−", "-")) for text in number.findall(each)] for each in (shown, printed)]
-    assert values[0] == pytest.approx(values[1], rel=0.06, abs=0.1)

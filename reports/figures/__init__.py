@@ -6,12 +6,14 @@ from .data import predictive
 from .planning import planning_curve
 from .posteriors import joint_losses, posterior
 from .ranks import rank_histogram
+from .sections import cross_section
 from .series_rows import series
 from .style import save_figure
 from .sweeps import resonance_circle, resonance_curve
 
 __all__ = [
     "budget_bars",
+    "cross_section",
     "curve",
     "forest",
     "joint_losses",
