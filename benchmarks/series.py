@@ -1,12 +1,10 @@
 """The cost of a series against its rows, as whole commands."""
 
-import os
-import subprocess
 import tempfile
 from pathlib import Path
 
 import numpy as np
-from measuring import CAVITYBAYES, show
+from measuring import CAVITYBAYES, cost, show
 
 from cavitybayes.datasets import dumps, load, loads, template
 
@@ -43,25 +41,19 @@ def points(count, rng):
     return sphere, [], table, {"shift": "10 kHz", "q_unloaded": "2 %"}
 
 
-def cost(design, count, folder):
-    """CPU seconds and peak MB of `infer`."""
+def cost_of(design, count, folder):
     measurement, shared, table, u = design(count, np.random.default_rng(0))
     np.savetxt(folder / "rows.csv", np.transpose([*table.values()]), "%.9g", ",", header=",".join(table), comments="")
     rows = {"file": "rows.csv", "u": u} | ({"sense": "positive"} if design is points else {})
     (path := folder / "series.toml").write_text(dumps(measurement.replace(readings=[*shared, rows])), encoding="utf-8")
-    child = subprocess.Popen([*CAVITYBAYES, "infer", path, "--time-limit", "inf"], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(child.pid, 0)
-    child.returncode = os.waitstatus_to_exitcode(status)
-    if child.returncode:
-        raise RuntimeError(f"{design.__name__} with {count} rows exited with {child.returncode}")
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+    return cost([*CAVITYBAYES, "infer", path, "--time-limit", "inf"])
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as temporary:
         for design in (coupons, spectrum, points):
-            few, many, most = (cost(design, count, Path(temporary)) for count in (4, 400, 5000))
-            show(f"{design.__name__}: 4 rows", few[0], "s of CPU")
-            show(f"{design.__name__}: 400 rows over 4", many[0] / few[0], "times")
-            show(f"{design.__name__}: 5000 rows over 4", most[0] / few[0], "times")
-            show(f"{design.__name__}: 5000 rows", most[1], "MB")
+            few, many, most = (cost_of(design, count, Path(temporary)) for count in (4, 400, 5000))
+            show(f"{design.__name__}: 4 rows", few.seconds, "s of CPU")
+            show(f"{design.__name__}: 400 rows over 4", many.seconds / few.seconds, "times")
+            show(f"{design.__name__}: 5000 rows over 4", most.seconds / few.seconds, "times")
+            show(f"{design.__name__}: 5000 rows", most.memory, "MB")

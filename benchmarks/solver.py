@@ -1,14 +1,13 @@
 """The whole command for a split post, over that for mori-yig, and for a lot of 50 coupons, over that for one.
 
-Each may be three times as long, in under 1 GB. CPU time is used, so that other work on the machine does not count.
+Each may be three times as long, in under 1 GB.
 """
 
-import resource
 import tempfile
 from pathlib import Path
 
 import numpy as np
-from measuring import CAVITYBAYES, process, show
+from measuring import CAVITYBAYES, cost, show
 
 from cavitybayes.datasets import dumps, loads, template
 
@@ -31,19 +30,12 @@ def lot(one):
     return one.replace(inputs=inputs, readings=[empty, *rows], series={"by": "label", "law": "lot"}, truth={})
 
 
-def cost(source):
-    """CPU seconds and peak MB."""
-    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    memory = process([*CAVITYBAYES, "infer", source], 1)[1]
-    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before, memory
-
-
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         sheet, paths = loads(template("split-post")), [Path(folder, name) for name in ("one.toml", "lot.toml")]
         for path, measurement in zip(paths, (sheet, lot(sheet)), strict=True):
             path.write_text(dumps(measurement), encoding="utf-8")
-        cost("mori-yig")  # writes the bytecode
-        reference, one, many = map(cost, ("mori-yig", *paths))
-    show("split-post, over mori-yig", one[0] / reference[0], f"×, {one[1]:.0f} MB")
-    show(f"a lot of {COUPONS} coupons, over one", many[0] / one[0], f"×, {many[1]:.0f} MB")
+        cost([*CAVITYBAYES, "infer", "mori-yig"])  # writes the bytecode
+        reference, one, many = (cost([*CAVITYBAYES, "infer", source]) for source in ("mori-yig", *paths))
+    show("split-post, over mori-yig", one.seconds / reference.seconds, f"×, {one.memory:.0f} MB")
+    show(f"a lot of {COUPONS} coupons, over one", many.seconds / one.seconds, f"×, {many.memory:.0f} MB")

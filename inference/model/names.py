@@ -57,6 +57,7 @@ class Names:
         return self.readings.get(f"{path}[{number}]", f"reading {number}")
 
     def _noun(self, source: str, key: str) -> str:
+        key = key if source + key in self.keys else key.removeprefix("inverse_")  # many Qs, observed as 1/Q
         if source + key in self.keys:
             return self.keys[source + key]
         words = [plain_symbol(part) if part in SYMBOLS and "_" in part else part for part in key.split(".")]

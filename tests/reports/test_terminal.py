@@ -170,3 +170,10 @@ def test_results_comparisons_and_plans_print_as_the_terminal_shows_them(cli):
 
 def test_the_version_is_printed(cli):
     assert re.fullmatch(r"cavitybayes \d+\.\d+\S*\n", cli("--version").out)
+
+
+def test_many_qs_are_named_as_they_were_read():
+    readings = [{"q_unloaded": q} for q in range(4990, 5010)]
+    measurement = Measurement(method="loss-partition", inputs={"filling": {"s": 0.5}, "q_wall": 2e4}, readings=readings)
+    text = describe(infer(measurement, draws=400), budget=True)
+    assert "unloaded Q (20 points)" in text and "inverse" not in text

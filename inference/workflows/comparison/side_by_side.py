@@ -99,7 +99,8 @@ def compare(
     findings = [
         *failures,
         *_cautions(values, consistency, dark, prob),
-        *(told if isinstance(told, Finding) else Finding("warning", "other", told) for told in [*unshared, *unread]),
+        *unshared,
+        *unread,
         *condition_findings(results),
         *element_findings(estimates),
         *(caution for estimate in estimates for caution in estimate.cautions()),
@@ -155,22 +156,22 @@ def first_common(results: dict[str, Result]) -> str | None:
     return min(common, key=lambda name: (summaries[first[name][0]].detail, name.endswith("]")))
 
 
-def _estimates(opened: dict[str, Opened], quantity: str | None, prob: float) -> tuple[list[Estimate], list[str]]:
+def _estimates(opened: dict[str, Opened], quantity: str | None, prob: float) -> tuple[list[Estimate], list[Finding]]:
     """One for each result and each row of a table, in one unit, with what the tables' reader has to say."""
     found = {
         label: [estimate_of(label, source, quantity or "", prob)]
         for label, source in opened.items()
         if isinstance(source, Result)
     }
-    warnings = []
+    told = []
     for label, source in opened.items():
         if isinstance(source, Path):
             unit = next((known[0].entry.value.unit for known in found.values()), None)
             found[label], unread = read_estimates(source, quantity, unit, prob)
-            warnings += unread
+            told += unread
     estimates = [estimate for label in opened for estimate in found[label]]
     labels = distinct([estimate.entry.label for estimate in estimates])
-    return [replace(e, entry=replace(e.entry, label=name)) for e, name in zip(estimates, labels, strict=True)], warnings
+    return [replace(e, entry=replace(e.entry, label=name)) for e, name in zip(estimates, labels, strict=True)], told
 
 
 def _check(estimates: list[Estimate], values: Array, draws: int) -> None:
