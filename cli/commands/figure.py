@@ -19,7 +19,7 @@ from ..publishing import (
     results_of,
 )
 
-_KIND = "posterior, joint, predictive, sweep, circle, susceptibility, curve, series, budget, forest or plan."
+_KIND = "posterior, joint, predictive, sweep, circle, susceptibility, curve, series, section, budget, forest or plan."
 
 
 def command(

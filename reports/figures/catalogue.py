@@ -16,7 +16,7 @@ from ..spans import Text, percent, text
 from ..symbols import typeset
 from ..tables.model import Style
 from ..wording import known_as, prose
-from . import bars, curves, data, posteriors, series_rows, sweeps
+from . import bars, curves, data, posteriors, sections, series_rows, sweeps
 from .planning import planning_curve
 from .style import COLUMN, WIDTHS, symbol_of
 
@@ -35,6 +35,7 @@ KINDS = (
     "forest",
     "plan",
     "series",
+    "section",
 )
 
 
@@ -75,7 +76,7 @@ def result_drawings(result: Result, quantities: Sequence[str] = (), kind: str | 
     varying = [name for name in scalars if result.signed[name].sd]
     asked = quantities or [*varying, *(claim.quantity for claim in result.claims)]
     written = {known_as(name, result.quantities): name for name in asked}
-    drawings = [*_fits(result, kind is not None)]
+    drawings = [*_fits(result, kind is not None), *_sections(result)]
     if result.series:
         rows = [written.pop(name) for name in of_rows(result, result.quantities) if name in written]
         written = {name: each for name, each in written.items() if quantities or "[" not in name}
@@ -98,6 +99,12 @@ def _fits(result: Result, with_few_readings: bool) -> Iterator[Drawing]:
             caption = text("Readings of ", data.observed_symbol(result, name), ", the model and the residuals.")
             subject = name.replace("_observed", "")
             yield Drawing("predictive", subject, caption, data.PAIR_SIZE[1], partial(data.predictive, result, name))
+
+
+def _sections(result: Result) -> Iterator[Drawing]:
+    for name in sections.section_names(result):
+        draw = partial(sections.cross_section, result, section=name)
+        yield Drawing("section", name, text(sections.section_caption(result, name)), sections.HEIGHT, draw)
 
 
 def _sweep_words(result: Result, name: str) -> str:

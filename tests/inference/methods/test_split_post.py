@@ -2,7 +2,7 @@ import pytest
 from fixture_files import assert_recovers, assert_refused, quickly, shares
 from solved_files import codes, stated
 
-from cavitybayes.inference import NoTrustworthyResult, infer, simulate
+from cavitybayes.inference import NoTrustworthyResult, infer, save_result, simulate
 from cavitybayes.inference.methods.shared.solved import surrogates
 from cavitybayes.reports.figures.sections import cross_section
 from support import assert_covers
@@ -81,8 +81,13 @@ def test_a_lot_of_coupons():
     )
 
 
-def test_the_figure_shows_the_field_in_the_posts():
-    ax = cross_section(quickly(stated(METHOD)))
+def test_the_figure_shows_the_field_in_the_posts_and_a_saved_results_report_has_it(cli, tmp_path):
+    result = quickly(stated(METHOD))
+    save_result(result, tmp_path / "sheet.nc")
+    assert cli("figure", tmp_path / "sheet.nc", "--kind", "section", "--output", tmp_path / "field.png").code == 0
+    assert cli("report", tmp_path / "sheet.nc", "--output", tmp_path / "sheet.html").code == 0
+    assert "The fixture as it was solved" in (tmp_path / "sheet.html").read_text(encoding="utf-8")
+    ax = cross_section(result)
     field = ax.collections[0]
     r, z = field.get_coordinates().reshape(-1, 2)[field.get_array().argmax()]
     assert 3 < abs(r) < 6 and 1 < abs(z) < 3.6

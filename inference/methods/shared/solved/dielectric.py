@@ -1,5 +1,6 @@
 """A low-loss dielectric in a solved fixture: its unknowns, and its readings of frequency and Q."""
 
+import numpy as np
 import pytensor.tensor as pt
 
 from .....forward_models.graph import Tensor, as_float
@@ -57,9 +58,9 @@ def observe(
     A loss also moves ln f, by filling × tan²δ times a factor that is left out, and whose usual size is `curvature`.
     """
     frequency, wall_loss = resonances.frequency, as_float(0.0)
-    scope.report(
-        "filling_e", sum(f for name, f in resonances.filling.items() if name.startswith("sample")), detail=True
-    )
+    filling = sum(f for name, f in resonances.filling.items() if name.startswith("sample"))
+    holds_sample = np.array([not setting.is_empty for setting in resonances.settings])
+    scope.report("filling_e", filling * holds_sample, detail=True)  # an empty one's is rounding error
     if lossy:
         if skin_depth is None:
             calibrated = any(setting.is_empty and has_q(setting.reading) for setting in resonances.settings)
