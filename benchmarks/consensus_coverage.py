@@ -52,7 +52,7 @@ def shared_input(rng):
         inputs = {"q_wall": {"value": WALL_Q, "u": 0.1 * WALL_Q, "id": "walls"}, "filling": {"loss": filling}}
         readings = [{"q_unloaded": f"{q} ± 0.5 %"}]
         measurement = Measurement(method="loss-partition", title=f"source {number}", inputs=inputs, readings=readings)
-        results.append(infer(measurement, draws=1000, seed=int(rng.integers(2**32))))
+        results.append(infer(measurement, draws=1000, seed=int(rng.integers(2**32)), time_limit=None))
     found = compare(results, "loss", draws=1000)
     difference = found.differences[0].value
     return {

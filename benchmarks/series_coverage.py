@@ -72,7 +72,7 @@ if __name__ == "__main__":
         rng, held, warned = np.random.default_rng(0), defaultdict(list), 0
         for seed in range(runs):
             measurement, truth = design(rng, resonate)
-            result = infer(measurement, draws=1000, seed=seed)
+            result = infer(measurement, draws=1000, seed=seed, time_limit=None)
             warned += bool(result.warnings)
             for name, value in truth.items():
                 summary = result.quantities[name]

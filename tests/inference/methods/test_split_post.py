@@ -2,7 +2,7 @@ import pytest
 from fixture_files import assert_recovers, assert_refused, quickly, shares
 from solved_files import codes, stated
 
-from cavitybayes.inference import NoTrustworthyResult, infer, save_result, simulate
+from cavitybayes.inference import NoTrustworthyResult, infer, save, simulate
 from cavitybayes.inference.methods.shared.solved import surrogates
 from cavitybayes.reports.figures.sections import cross_section
 from support import assert_covers
@@ -83,7 +83,7 @@ def test_a_lot_of_coupons():
 
 def test_the_figure_shows_the_field_in_the_posts_and_a_saved_results_report_has_it(cli, tmp_path):
     result = quickly(stated(METHOD))
-    save_result(result, tmp_path / "sheet.nc")
+    save(result, tmp_path / "sheet.nc")
     assert cli("figure", tmp_path / "sheet.nc", "--kind", "section", "--output", tmp_path / "field.png").code == 0
     assert cli("report", tmp_path / "sheet.nc", "--output", tmp_path / "sheet.html").code == 0
     assert "The fixture as it was solved" in (tmp_path / "sheet.html").read_text(encoding="utf-8")
