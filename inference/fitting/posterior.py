@@ -4,7 +4,7 @@ import numpy as np
 
 from ...forward_models.graph import Array
 from ..model import Assembly
-from ..model.errors import NoTrustworthyResult
+from ..model.errors import BeyondRange, NoTrustworthyResult
 from .analysis import checks
 from .analysis.fit import Fit
 from .analysis.rivals import how_to_admit, solutions
@@ -32,7 +32,7 @@ def fit_model(
     landscape = explore(target, rng)
     best = min(landscape.modes, key=lambda mode: mode.chi_squared)
     if not accept_misfit and checks.fit_probability(target, best) < checks.IMPOSSIBLE:
-        raise NoTrustworthyResult(_why_none_fits(target, landscape, best))
+        raise _why_none_fits(target, landscape, best)
     progress("Drawing", 2, 3)
     signed, physical = sample_views(target, landscape, engine, draws, rng)
     if not np.isfinite(signed.sample.log_evidence + physical.sample.log_evidence):
@@ -56,12 +56,12 @@ def fit_model(
     return Fit(assembly, signed, physical, signed_draws, physical_draws)
 
 
-def _why_none_fits(target: Target, landscape: Landscape, best: Mode) -> str:
+def _why_none_fits(target: Target, landscape: Landscape, best: Mode) -> NoTrustworthyResult:
     if rivals := checks.possible_rivals(target, landscape.every_peak, _THOROUGH_STARTS):
         found, remedy = solutions(target, rivals), how_to_admit(target, rivals[0])
-        return f"These readings fit only beyond the default range, with {found}. {remedy}"
+        return BeyondRange(f"These readings fit only beyond the default range, with {found}. {remedy}")
     is_stated = any(not prior.endswith("(default)") for prior in target.assembly.priors.values())
-    return (
+    return NoTrustworthyResult(
         f"No material in the allowed range gives these readings. {checks.describe_misfit(target, best)} "
         f"Check the readings, their units and their uncertainties{', and the ranges in `[unknowns]`' * is_stated}."
     )

@@ -40,7 +40,7 @@ def infer_one(
     try:
         fit = fit_model(assembly, engine, draws, rng, checkpoint)
     except NoTrustworthyResult as error:
-        raise NoTrustworthyResult(f"{measurement.place}{error}") from None
+        raise type(error)(f"{measurement.place}{error}") from None
     return conclude(measurement, fit, prob, seed, rng, interval)
 
 

@@ -11,7 +11,7 @@ from ..job import run
 from ..job.lookup import method_of
 from ..job.result import Result
 from ..model import Method
-from ..model.errors import NoTrustworthyResult
+from ..model.errors import BeyondRange, NoTrustworthyResult
 from ..model.watch import TIME_LIMIT, Progress, checkpoint, quiet, watched
 
 
@@ -44,6 +44,8 @@ def infer(
                 return infer_series(measurement, sheet, method, engine, draws, prob, interval, seed)
         try:
             result = run.infer_one(measurement, method, engine, draws, prob, interval, seed)
+        except BeyondRange:
+            raise
         except NoTrustworthyResult as error:
             raise NoTrustworthyResult(f"{error} {_as_a_series(measurement, method)}".strip()) from None
     if any(told.code == "poor-fit" for told in result.findings) and (advice := _as_a_series(measurement, method)):

@@ -95,7 +95,9 @@ def test_a_sweep_and_its_circle(ax):
     top, bottom = figures.resonance_curve(result("resonance"), Figure().subplots(2))
     frequency, level = named(top)["Fit"].get_data()
     assert (frequency[level.argmax()], bottom.get_xlabel()) == (pytest.approx(2450), "Frequency (MHz)")
-    assert named(bottom)["Measured"].get_ydata().std() == pytest.approx(2e-4, rel=0.4)
+    magnitude = 10 ** (named(top)["Measured"].get_ydata() / 20)
+    residuals = magnitude * (1 - 10 ** (-named(bottom)["Measured"].get_ydata() / 20))
+    assert residuals.std() == pytest.approx(2e-4, rel=0.4)
 
 
 def test_budget_bars_sum_to_the_whole_and_hatch_what_is_assumed(ax):

@@ -176,8 +176,8 @@ def _about_columns(headings: list[tuple[str, str]], columns: dict[str, int], fil
         if name and at not in columns.values() and meaning_of(name).role != "index"
     ]
     message = f"These columns of {file} are not used: {', '.join(unused)}."
-    # With no uncertainty found, one of them may be it.
-    if unused and "u" not in columns:
+    # With no uncertainty found, one of them may be it. Beside a named result they are likely to be other results.
+    if unused and "u" not in columns and _key(names[columns["value"]]) == "value":
         return [
             Finding("warning", "unused-columns", message, "If one is the uncertainty, head it u; else remove them.")
         ]

@@ -45,7 +45,8 @@ def rank(
     check_limits(min_q, prob)
     if not material:
         raise InputError("material: state its true values, such as eps_real and tan_delta_e.")
-    fixtures = [loads(template(name)) for name in method_names()] if measurements is None else list(measurements)
+    templates = (loads(template(name)) for name in method_names() if name != "values")  # that one has no fixture
+    fixtures = list(templates if measurements is None else measurements)
     material = {result_name(name): value for name, value in material.items()}
     quantity, complete = result_name(quantity or next(iter(material))), _completed(material)
     candidates, known = [], set(_PLAIN)

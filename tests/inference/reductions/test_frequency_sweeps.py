@@ -224,7 +224,9 @@ def test_split_cylinder_sweeps():
     assert "9.7537" in said(laminate)["sweep-window"].partition("neighbour")[2]
     assert "sweep-misfit" not in said(laminate)
     empty = real("split_cylinder/empty_TE011_run0.mat", "transmission")
-    assert empty.mean[1] == pytest.approx(12460, rel=0.01)
+    # Its author's one line has a Q of 12460. Two lines leave only noise, and then the taller has a Q of 12020.
+    for q_loaded in (12460, 12020):
+        assert abs(empty.mean[1] - q_loaded) < empty.covariance[1, 1] ** 0.5 < 0.04 * q_loaded
     assert "hidden-mode" in said(empty)
 
 

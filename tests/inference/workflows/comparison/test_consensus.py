@@ -128,7 +128,7 @@ def test_bare_repeats_give_students_interval_and_their_real_scatter():
         assert found.consensus.median == pytest.approx(mean, abs=sd / 40)
         assert found.consensus.upper - found.consensus.lower == pytest.approx(2 * 2.093 * sd / 20**0.5, rel=0.05)
         assert found.dark_uncertainty.median == pytest.approx(sd, rel=0.04)
-        assert "misses any error common to all" in found.warnings[0]
+        assert not found.warnings and "noise-from-scatter" in [told.code for told in found.findings]
 
 
 def test_sweep_noise_does_not_explain_the_scatter_of_the_empty_frequency(table):
@@ -153,7 +153,7 @@ def test_three_sources_far_apart_give_students_interval(table):
 
 def test_two_sources_rest_on_the_prior_and_say_so(table, cli):
     outcome = cli("compare", table("label,value,u\n\x1b[2Ja,1.0,0.1\nb,1.1,0.1\n"))
-    assert "cannot determine the dark uncertainty" in outcome.out
+    assert "2 sources cannot measure it" in " ".join(outcome.out.split())
     assert "\x1b" not in outcome.out
 
 

@@ -240,7 +240,7 @@ def test_the_command(cli, partition):
     assert content["target"] == pytest.approx(1e-6)
     assert content["curves"][0]["best"] == 0.9
     assert content["proposed"]["sample"]["u"] == pytest.approx(0.02 * (1e-4 + 0.9e-4) / 0.9, rel=1e-3)
-    assert " at 0.9, u(sample) goes from 6.0e-6 to 4.2e-6." in cli(*arguments).out
+    assert " at 0.9, u(sample) goes from 0.060e-4 to 0.042e-4." in cli(*arguments).out
     ranking = json.loads(cli("plan", partition, partition, "--true", "sample=2e-4", "--json").out)["ranking"]
     assert [entry["forecast"]["u"] for entry in ranking] == pytest.approx([8e-6, 8e-6], rel=1e-3)
 
