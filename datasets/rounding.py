@@ -1,7 +1,7 @@
 """Rounding to the uncertainty: two digits of it, and values to the same decimal place."""
 
 from dataclasses import dataclass
-from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 
 _WIDE = Context(prec=700)
 _MOST_DECIMALS = 6
@@ -46,7 +46,15 @@ def rounding_for(value: float, u: float, figures: int = 2) -> Rounding:
 
 def upper_limit(limit: float) -> tuple[str, Rounding]:
     """A limit to two digits, rounded up so that it stays true."""
-    limit = float(Rounding(Decimal(repr(float(limit))).adjusted() - 1, 0).digits(limit, ROUND_CEILING))
+    return _limit(limit, ROUND_CEILING)
+
+
+def lower_limit(limit: float) -> tuple[str, Rounding]:
+    return _limit(limit, ROUND_FLOOR)
+
+
+def _limit(limit: float, way: str) -> tuple[str, Rounding]:
+    limit = float(Rounding(Decimal(repr(float(limit))).adjusted() - 1, 0).digits(limit, way))
     rounding = rounding_for(limit, limit)
     return rounding.digits(limit), rounding
 

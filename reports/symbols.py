@@ -54,6 +54,6 @@ def in_display_units(summary: Summary, unit: str | None = None) -> Summary:
     """A scalar summary in `unit`, or else in the unit that its method prefers."""
     unit = (summary.display_unit or summary.unit) if unit is None else unit
     factor, offset = conversion(unit, summary.unit)
-    located = ("mean", "median", "lower", "upper", "upper_limit")
+    located = ("mean", "median", "lower", "upper", "upper_limit", "lower_limit")
     values = {name: (value - offset) / factor for name in located if (value := getattr(summary, name)) is not None}
     return replace(summary, **values, sd=summary.sd / factor, unit=unit, display_unit=unit)

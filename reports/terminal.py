@@ -89,6 +89,9 @@ def interval(summary: Summary, exponent: int | None = None) -> str:
 
 def brief(summary: Summary, exponent: int | None = None) -> str:
     """A scalar in the fewest characters that do not mislead."""
+    if summary.lower_limit is not None:
+        digits, rounding = style.lower_limit(summary.lower_limit)
+        return f"above {digits}{rounding.suffix}"
     if not summary.determined:
         return "undetermined"
     if summary.upper_limit is not None:
@@ -115,9 +118,9 @@ def _tables(result: Result, quantities: dict[str, Summary], details: bool) -> st
 
 def _row(result: Result, name: str, shown: Summary, level: str) -> list[str]:
     label, unit = symbol(name, shown.unit, result.names), f" {shown.unit}".rstrip()
-    if not shown.determined:
+    if not shown.determined and shown.lower_limit is None:
         return [label, "undetermined", f"(the allowed range sets {interval(shown)}{unit})"]
-    if shown.upper_limit is not None:
+    if shown.upper_limit is not None or shown.lower_limit is not None:
         return [label, f"{brief(shown)}{unit} ({style.percentage(result.prob, 6)})", ""]
     return [label, plus_minus(shown) + unit, f"({level}: {interval(shown)})"]
 

@@ -19,7 +19,10 @@ from ..publishing import (
     results_of,
 )
 
-_KIND = "posterior, joint, predictive, sweep, circle, susceptibility, curve, series, section, budget, forest or plan."
+_KIND = (
+    "posterior, joint, predictive, sweep, circle, susceptibility, curve, saturation, series, section, budget, forest "
+    "or plan."
+)
 
 
 def command(

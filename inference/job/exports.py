@@ -18,7 +18,8 @@ def frame_of(summaries: Mapping[str, Summary]) -> Any:
         for name, whole in summaries.items()
         for element, summary in zip(element_names(name, np.shape(whole.median)), whole.elements(), strict=True)
     }
-    return pd.DataFrame.from_dict(rows, orient="index").astype({"upper_limit": float}).rename_axis("quantity")
+    limits = {"upper_limit": float, "lower_limit": float}
+    return pd.DataFrame.from_dict(rows, orient="index").astype(limits).rename_axis("quantity")
 
 
 def arviz_of(data: xr.DataTree) -> Any:

@@ -11,7 +11,7 @@ from ..fitting.engines.target import LOG_ROOT_TWO_PI, Target
 from ..fitting.engines.views import View
 from ..model import Assembly
 
-_PRIOR_DRAWS = 500
+_PRIOR_DRAWS = _CURVE_DRAWS = 500
 _MOST_PREDICTED_VALUES = 1_000_000  # long sweeps keep fewer predictive draws
 
 Variables = dict[str, tuple[str | None, Array, str]]  # name: dimension, values, unit
@@ -39,6 +39,7 @@ def build_tree(fit: Fit, rng: np.random.Generator) -> xr.DataTree:
         "fitted": _drawn(fitted, sample.chains),
         "prior": _drawn(_reported(assembly, dict(zip(assembly.reports, reported, strict=True))), 1),
         "prior_predictive": _drawn(_predict(physical.target, prior, rng)[0], 1),
+        "predictions": _curves(physical),
         "observed_data": _known(observed),
         "constant_data": _known(assembly.constants),
     }
@@ -62,6 +63,13 @@ def _posterior(view: View, draws: dict[str, Array]) -> xr.Dataset:
         if name not in draws
     }
     return _drawn(_reported(assembly, draws) | variables, view.sample.chains)
+
+
+def _curves(view: View) -> xr.Dataset:
+    curves, points = view.target.assembly.predictions, view.sample.points
+    points = points[:, :: max(1, points.shape[1] // _CURVE_DRAWS)]
+    values = view.target.evaluate([tensor for _, tensor, _ in curves.values()], points) if curves else []
+    return _drawn({name: (dim, v, unit) for (name, (dim, _, unit)), v in zip(curves.items(), values, strict=True)}, 1)
 
 
 def _reported(assembly: Assembly, draws: dict[str, Array]) -> Variables:

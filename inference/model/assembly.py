@@ -17,7 +17,7 @@ from .correlations import CorrelatedGroup, identity
 from .distributions import Standardised, from_score
 from .findings import Finding
 from .names import Names
-from .records import Constraint, FreeVariable, Input, Observation, Report, Unknown
+from .records import Constraint, FreeVariable, Input, Limit, Observation, Report, Unknown
 
 
 class Assembly:
@@ -41,12 +41,13 @@ class Assembly:
         self.constraints: list[Constraint] = []
         self.groups: list[CorrelatedGroup] = []
         self.constants: dict[str, tuple[str, Array, str]] = {}  # name: dimension, values, unit
+        self.predictions: dict[str, tuple[str, Tensor, str]] = {}  # likewise
         self.display_units: dict[str, str] = {}
         self.findings: list[Finding] = []
         self.conditional_findings: list[tuple[Tensor, Finding]] = []
         self.sized_findings: list[tuple[Tensor, Tensor, Finding]] = []  # an effect, and the result that it moves
         # Each is called after sampling, with some draws of its tensors.
-        self.audits: list[tuple[list[Tensor], Callable[..., Iterable[Finding]]]] = []
+        self.audits: list[tuple[list[Tensor], Callable[..., Iterable[Finding | Limit]]]] = []
         self.names = Names()
         self.measurements: list[Measurement] = []  # as bound: with tables expanded and sweeps fitted
         self.advice: list[str] = []
@@ -127,7 +128,7 @@ class Assembly:
         with self.model:
             rv = pm.Uniform(self.unique(f"log_{name}" if log else name), as_float(low), as_float(high), shape=shape)
         self.free.append(FreeVariable(rv, "uniform", (low, high), shape, start, is_loss))
-        self.unknowns[name] = Unknown(name, pt.exp(rv) if log else rv, rv, unit, noise)
+        self.unknowns[name] = Unknown(name, pt.exp(rv) if log else rv, rv, unit, noise, is_log=log)
         return self.unknowns[name].tensor
 
     def observe(self, observation: Observation) -> None:

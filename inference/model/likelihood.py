@@ -19,14 +19,19 @@ JITTER = 0.02
 
 
 def observe(
-    readings: Readings, key: str, predicted: Tensor, reciprocal: bool, noise: Callable[[float], Tensor]
+    readings: Readings,
+    key: str,
+    predicted: Tensor,
+    reciprocal: bool,
+    noise: Callable[[float], Tensor],
+    excess: Tensor = None,
 ) -> None:
     """Add the readings of `key` to the model. `noise(start)` makes the unknown sd of bare readings."""
     rows = [row for row, reading in enumerate(readings) if reading.owns(key)]
     if not rows:
         return
-    if predicted.ndim and len(rows) < len(readings):
-        predicted = predicted[np.array(rows)]
+    if len(rows) < len(readings):
+        predicted, excess = (part[np.array(rows)] if np.ndim(part) else part for part in (predicted, excess))
     readings = readings.having(key)
     predicted = readings[0].as_read(key, predicted, reciprocal)
     source, unit = readings[0].source, readings[0].keys[key].unit
@@ -43,9 +48,9 @@ def observe(
         )
         raise BareReading(str(problem), key)
     scatter = float(np.std(np.log(abs(observed))) if reciprocal else np.std(observed) or abs(observed[0]))
-    inferred = noise((scatter or 1.0) / 10) if bare else None
+    inferred = noise((scatter or 1.0) / 10) if bare and excess is None else 0.0
     earlier = [q for o in assembly.observations if o.reciprocal for q in o.quantities]
-    bent = reciprocal and reciprocals.would_bias([*earlier, *quantities])
+    bent = reciprocal and (excess is not None or reciprocals.would_bias([*earlier, *quantities]))
     errors, sigmas = [], []
     for name, quantity, value in zip(names, quantities, observed, strict=True):
         error, sigma = 0.0, quantity.u * value**2 if reciprocal else quantity.u
@@ -64,6 +69,8 @@ def observe(
     if bent:
         mean = reciprocals.unbiased(mean, quantities, earlier)
         spread = spread * np.where([quantity.u for quantity in quantities], 1.0, abs(observed)) if bare else spread
+    if excess is not None:
+        spread = pt.sqrt(spread**2 + excess * (observed**2 if reciprocal else 1.0))
     label = f"{source.prefix}{'inverse_' if reciprocal else ''}{key}_observed"
     assembly.observe(
         Observation(

@@ -35,7 +35,8 @@ class Input:
 class Unknown:
     """A quantity known only to lie in a range. `rv` is the quantity, or its logarithm.
 
-    If that range is a default, `limits` is how far beyond it `rv` could physically lie.
+    If that range is a default, `limits` is how far beyond it `rv` could physically lie. With a `scale`, `rv` stands
+    for the quantity over the scale.
     """
 
     name: str
@@ -44,6 +45,8 @@ class Unknown:
     unit: str
     is_noise: bool
     limits: tuple[float, float] | None = None
+    scale: Tensor = None
+    is_log: bool = False
 
 
 @dataclass(frozen=True)
@@ -80,6 +83,15 @@ class Report:
     dim: str | None
     loss: str | None
     detail: bool
+
+
+@dataclass(frozen=True)
+class Limit:
+    """An audit's word that the readings do not give a result, though they may give draws of a bound on it."""
+
+    name: str
+    above: Array | None = None
+    below: Array | None = None
 
 
 @dataclass(frozen=True)

@@ -61,6 +61,7 @@ class Scope(Section):
         local: bool = False,
         positive: bool = False,
         closed: bool = False,
+        over: tuple[Tensor, str] | None = None,
     ) -> Tensor:
         """A quantity to infer, with the default range that `[unknowns]` may override or fix.
 
@@ -68,6 +69,8 @@ class Scope(Section):
         for modes: one value, or one per start (for a vector, a row per element). A `local` unknown belongs to
         the fixture and not the material, so a joint model does not share it. `positive` limits the user's range.
         A `closed` range ends at physical limits, so nothing lies beyond it and a result may rest on its end.
+        With `over`, the default range and `start` are of the quantity over a scale, which the words describe. That
+        suits a quantity of which the readings fix only a multiple.
         """
         self._unknown_names.add(name)
         assembly, full_name = self.assembly, self.source.prefix * local + name
@@ -77,6 +80,8 @@ class Scope(Section):
             return assembly.unknowns[full_name].tensor
         prior = self._prior(name, unit, loss, positive) or Range(*between, log)
         shape = () if size is None else (size,)
+        if over and name in self.measurement.unknowns:
+            over = None
         if isinstance(prior, Range):
             default = "" if name in self.measurement.unknowns else " (default)"
             assembly.priors[full_name] = prior.describe(unit) + default
@@ -86,6 +91,10 @@ class Scope(Section):
             if default and (closed or (not shape and limits != ends)):
                 limits = (math.log(limits[0]), math.log(limits[1])) if log else limits
                 assembly.unknowns[full_name] = replace(assembly.unknowns[full_name], limits=limits)
+            if over:
+                bare = assembly.unknowns[full_name]
+                assembly.unknowns[full_name] = replace(bare, tensor=bare.tensor * over[0], scale=over[0])
+                assembly.priors[full_name] = f"{prior.describe(unit)} {over[1]}{default}"
             return assembly.unknowns[full_name].tensor
         assembly.priors[full_name] = describe(prior, unit)
         tensor = assembly.input(full_name, name, prior, unit, "prior")
@@ -107,11 +116,14 @@ class Scope(Section):
         self.assembly.priors[name] = f"fixed at {value:g}, {reason}"
         return as_float(value)
 
-    def observe(self, readings: Readings, key: str, predicted: Tensor, *, reciprocal: bool = False) -> None:
+    def observe(
+        self, readings: Readings, key: str, predicted: Tensor, *, reciprocal: bool = False, excess: Tensor = None
+    ) -> None:
         """Compare a prediction for each of `readings` with `key`, in those that state it.
 
         With `reciprocal`, predict 1/reading. That suits Q: 1/Q is linear in the losses and has no pole.
-        The noise of such readings, if they are bare, is relative.
+        The noise of such readings, if they are bare, is relative. So is `excess`, a variance that adds to the stated
+        one, and is the whole of a bare reading's.
         """
 
         def noise(start: float) -> Tensor:
@@ -123,7 +135,7 @@ class Scope(Section):
             )
             return self.noise(f"{key}{'_relative' if reciprocal else ''}_noise", start, unit)
 
-        likelihood.observe(readings, key, as_float(predicted), reciprocal, noise)
+        likelihood.observe(readings, key, as_float(predicted), reciprocal, noise, excess)
 
     def observe_series(
         self, name: str, predicted: Tensor, observed: Array, sigma: Tensor, unit: str = "", mean: Tensor = None
@@ -172,6 +184,10 @@ class Scope(Section):
         """Keep known values with the result, such as the axis of a plot."""
         self.assembly.constants[self.source.prefix + name] = self.source.prefix + dim, np.asarray(values), unit
         self.assembly.display_units[self.source.prefix + name] = display_unit or unit
+
+    def predict(self, name: str, tensor: Tensor, dim: str, unit: str = "") -> None:
+        """Keep some draws of a curve for a figure. It is no result, and has no budget."""
+        self.assembly.predictions[self.source.prefix + name] = self.source.prefix + dim, as_float(tensor), unit
 
     def require(self, margin: Tensor, *, physical_only: bool = False) -> None:
         """Exclude the draws in which `margin` is negative."""

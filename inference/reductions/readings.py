@@ -111,7 +111,10 @@ def _resolve(fitted: Fitted, method: Method, number: int) -> None:
     sweeps = parse_sweeps(reading.pop("sweep"), getattr(method, "default_coupling", None))
     fit = reduce_sweeps(sweeps, measurement.locate, partial(_predict, measurement, method, number))
     findings = list(fit.findings)
-    names, values, slopes = _results(fit, method, findings)
+    if own := getattr(method, "from_sweep", None):  # for a method whose many sweeps share errors
+        reading, names, values, slopes = own(fit, findings) | reading, list[str](), np.zeros(0), np.zeros((0, 3))
+    else:
+        names, values, slopes = _results(fit, method, findings)
     covariance, scatter = slopes @ fit.covariance @ slopes.T, np.diag(slopes @ fit.scatter @ slopes.T)
     u = np.sqrt(np.diag(covariance))
     for name, value, spread, part in zip(names, values.tolist(), u.tolist(), scatter, strict=True):

@@ -81,8 +81,7 @@ class Simulator:
             name: [f"{value!r} {unknown.unit}" for value in values.tolist()]
             for name, unknown in physical.assembly.unknowns.items()
             if not unknown.is_noise
-            for coordinates in [point[physical.rows[unknown.rv], 0]]
-            for values in [coordinates if unknown.tensor is unknown.rv else np.exp(coordinates)]
+            for values in [physical.evaluate([unknown.tensor], point)[0].ravel()]
         }
 
     def _replace_readings(
@@ -114,12 +113,17 @@ def true_point(
         raise InputError(f"{place}truth: no true value of {', '.join(missing)}. Give each in a [truth] table.")
     points = target.draw_prior(20, rng) if rng else target.prior_mean[:, None]
     points[~target.ranged] *= spread
-    for name, unknown in unknowns.items():
+    for free in target.assembly.free:  # a noise that the truth leaves out is as its method first takes it
+        if free.start is not None:
+            points[target.rows[free.rv]] = free.start[:, :1]
+    for name, unknown in ((name, one) for name, one in target.assembly.unknowns.items() if name in truth):
         rows, values = target.rows[unknown.rv], _true_values(name, truth[name], unknown.unit, place)
         if values.size not in (1, size := rows.stop - rows.start):
             raise InputError(f"{place}truth.{name}: give one value{f', or {size}' * (size > 1)}.")
+        # A scale depends on the inputs and on earlier unknowns alone.
+        scale = 1.0 if unknown.scale is None else target.evaluate([unknown.scale], points)[0]
         with np.errstate(all="ignore"):
-            points[rows] = (values if unknown.tensor is unknown.rv else np.log(values)).reshape(-1, 1)
+            points[rows] = (np.log if unknown.is_log else np.asarray)(values.reshape(-1, 1) / scale)
     # The constraints alone are evaluated, because a model for simulation may be slow to predict its readings.
     margins = [c.margin for c in target.assembly.constraints if target.is_physical or not c.physical_only]
     allowed = np.ones(points.shape[1], dtype=bool)

@@ -16,7 +16,7 @@ from ..spans import Text, percent, text
 from ..symbols import typeset
 from ..tables.model import Style
 from ..wording import known_as, prose
-from . import bars, curves, data, posteriors, sections, series_rows, sweeps
+from . import bars, curves, data, posteriors, sections, series_rows, superconducting, sweeps
 from .planning import planning_curve
 from .style import COLUMN, WIDTHS, symbol_of
 
@@ -35,6 +35,7 @@ KINDS = (
     "forest",
     "plan",
     "series",
+    "saturation",
     "section",
 )
 
@@ -122,6 +123,9 @@ def _series(result: Result, names: list[str]) -> Drawing:
 
 def _curves(result: Result, written: dict[str, str], with_fitted: bool) -> Iterator[Drawing]:
     chance = percent(result.prob)
+    if superconducting.has_saturation(result):
+        caption = text(f"The internal loss against the photon number, with {chance} credible bands.")
+        yield Drawing("saturation", "", caption, superconducting.HEIGHT, partial(superconducting.saturation, result))
     for stem in curves.swept_pairs(result):
         caption = text(typeset(f"{stem}_real"), " and ", typeset(f"{stem}_imag"), f" with {chance} credible bands.")
         yield Drawing("susceptibility", stem, caption, 3.2, partial(curves.susceptibility, result, stem=stem))

@@ -29,7 +29,7 @@ __all__ = ["write_report"]
 _MOST_OF_A_KIND = 8  # figures or budgets; the commands `figure` and `table` give any others
 _PARTICULARS = ("laboratory", "operator", "instrument")
 _SECTIONS = {
-    **dict.fromkeys(("series", "susceptibility", "curve"), "answer"),
+    **dict.fromkeys(("series", "susceptibility", "curve", "saturation"), "answer"),
     **dict.fromkeys(("sweep", "circle", "predictive"), "fit"),
     **dict.fromkeys(("posterior", "joint"), "uncertainty"),
 }

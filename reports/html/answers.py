@@ -55,7 +55,9 @@ def _card(result: Result, name: str) -> Card:
     value, lower, upper = map(_typeset, Style().cells(shown))
     unit = text(" ", unit_text(shown.unit)) if shown.unit else ()
     chance = "shortest " * (result.interval == "shortest") + percent(result.prob)
-    if not shown.determined:
+    if shown.lower_limit is not None:
+        about = text(f"{percent(result.prob)} lower limit")
+    elif not shown.determined:
         about = text("the allowed range sets ", lower, " to ", upper, unit)
     elif shown.upper_limit is not None:
         about = text(f"{percent(result.prob)} upper limit", _with_sign(signed, unit))

@@ -170,7 +170,7 @@ def _line(table: Table, row: list[Cell]) -> str:
 
 
 def _head(number: Number) -> str:
-    return r"$<$\," if number.is_limit else number.head
+    return rf"${number.relation}$\," if number.relation else number.head
 
 
 def _tail(number: Number) -> str:

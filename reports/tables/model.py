@@ -111,6 +111,8 @@ class Style:
             raise error.at(f"unit of {name}") from None
 
     def estimate(self, summary: Summary) -> Cell:
+        if summary.lower_limit is not None:
+            return numbers.limit(summary.lower_limit, ">")
         if not summary.determined:
             return text("undetermined")
         if summary.upper_limit is not None:
@@ -131,10 +133,11 @@ class Style:
             numbers.rounded(value, rounding) for value in (summary.median, summary.sd, summary.lower, summary.upper)
         )
         if self.tidy:
-            bound = () if summary.upper_limit is None else replace(numbers.limit(summary.upper_limit), is_limit=False)
+            bound = () if summary.upper_limit is None else replace(numbers.limit(summary.upper_limit), relation="")
             return [median, sd, *ends, bound]
+        is_bounded = summary.lower_limit is not None
         says_it_all = summary.upper_limit is not None or self.form == "asymmetric" or not summary.sd
-        return [self.estimate(summary), *([(), ()] if summary.determined and says_it_all else ends)]
+        return [self.estimate(summary), *([(), ()] if is_bounded or (summary.determined and says_it_all) else ends)]
 
     def legend(self, prob: float, kind: str, summaries: Iterable[Summary], with_ends: bool = True) -> str:
         """The sentences on what the numbers are."""
@@ -151,8 +154,11 @@ class Style:
             f"A value consistent with zero is given as its {percent(prob)} upper limit.": any(
                 summary.determined and summary.upper_limit is not None for summary in shown
             ),
-            "An undetermined value is set more by its allowed range than by the readings.": not all(
-                summary.determined for summary in shown
+            f"A value that the readings bound only from below is given as its {percent(prob)} lower limit.": any(
+                summary.lower_limit is not None for summary in shown
+            ),
+            "An undetermined value is set more by its allowed range than by the readings.": any(
+                not summary.determined and summary.lower_limit is None for summary in shown
             ),
             "Losses are allowed to be negative.": self.signed,
         }

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
+from ...datasets.rounding import lower_limit
 from ..rounding import Rounding, rounding_for, upper_limit
 from ..spans import Span, Text, superscript, text
 
@@ -15,7 +16,7 @@ class Number:
     exponent: int = 0
     spread: tuple[str, ...] = ()
     concise: bool = False
-    is_limit: bool = False
+    relation: str = ""  # "<" or ">", for a limit
 
     @property
     def bracketed_digits(self) -> str:
@@ -25,7 +26,9 @@ class Number:
     @property
     def head(self) -> str:
         """What stands before the digits."""
-        return "< " if self.is_limit else "(" if self.spread and self.exponent and not self.concise else ""
+        if self.relation:
+            return f"{self.relation} "
+        return "(" if self.spread and self.exponent and not self.concise else ""
 
     @property
     def width_before_point(self) -> int:
@@ -84,9 +87,9 @@ def asymmetric(value: float, lower: float, upper: float) -> Number:
     return Number(rounding.digits(value), rounding.exponent, spread)
 
 
-def limit(value: float) -> Number:
-    digits, rounding = upper_limit(value)
-    return Number(digits, rounding.exponent, is_limit=True)
+def limit(value: float, relation: str = "<") -> Number:
+    digits, rounding = (upper_limit if relation == "<" else lower_limit)(value)
+    return Number(digits, rounding.exponent, relation=relation)
 
 
 def _minus(digits: str) -> str:

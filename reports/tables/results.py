@@ -10,6 +10,7 @@ from ...inference.job.result import Result
 from ..answer import conditions
 from ..axes import Axis, axis_of, conditions_of, dim_of
 from ..spans import Text, plain, text, unit_text, with_unit
+from ..terminal import brief
 from ..wording import capitalised
 from . import numbers
 from .model import ASSUMED, Cell, Style, Table
@@ -172,6 +173,7 @@ def _tidy(cases: list[_Case], results: Sequence[Result], style: Style) -> Table:
 def _flags(result: Result, summary: Summary, style: Style) -> str:
     flags = {
         "undetermined": not summary.determined,
+        brief(summary) if summary.lower_limit else "": summary.lower_limit is not None,
         "consistent with zero": summary.upper_limit is not None,
         "signed": style.signed,
     }

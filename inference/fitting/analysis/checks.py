@@ -11,8 +11,7 @@ from ...model.findings import Finding, in_order
 from ..engines.beyond import STARTS, Rival, rivals_of, widened
 from ..engines.modes import Mode
 from ..engines.target import Target
-from ..engines.views import View
-from .fit import Fit, branches_of
+from .fit import Fit, branches_of, thinned
 from .rivals import rival_findings
 from .summary import element_names
 
@@ -140,7 +139,8 @@ def _misfit(fit: Fit, prob: float) -> Iterator[Finding]:
 
 def _ambiguity(fit: Fit) -> Iterator[Finding]:
     advice, names = " ".join(dict.fromkeys(fit.assembly.advice)), fit.assembly.names
-    loose = [name for name, r in fit.assembly.reports.items() if not r.detail and not fit.determined(name).all()]
+    main = [name for name, report in fit.assembly.reports.items() if not report.detail and name not in fit.limits]
+    loose = [name for name in main if not fit.determined(name).all()]
     if loose:
         yield Finding(
             "warning",
@@ -203,18 +203,13 @@ def _method(fit: Fit) -> Iterator[Finding]:
     yield from fit.assembly.findings
     conditional, sized, view = fit.assembly.conditional_findings, fit.assembly.sized_findings, fit.physical
     tensors = [tensor for *parts, _ in [*conditional, *sized] for tensor in parts]
-    values = iter(view.target.evaluate(tensors, _thinned(view)))
+    values = iter(view.target.evaluate(tensors, thinned(view)))
     yield from (finding for _, finding in conditional if next(values).mean() > 0.05)
     for *_, finding in sized:
         effect, (low, high) = np.median(abs(next(values)), axis=-1), np.quantile(next(values), [0.16, 0.84], axis=-1)
         if np.any((high > low) & (effect > (high - low) / 2)):
             yield finding
-    for tensors, audit in fit.assembly.audits:
-        yield from audit(*view.target.evaluate(tensors, _thinned(view)))
-
-
-def _thinned(view: View) -> np.ndarray:
-    return view.sample.points[:, :: max(1, view.sample.points.shape[1] // 500)]
+    yield from (told for told in fit.audited if isinstance(told, Finding))
 
 
 def _inputs(assembly: Assembly) -> Iterator[Finding]:

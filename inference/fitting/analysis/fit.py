@@ -7,6 +7,8 @@ import numpy as np
 
 from ....forward_models.graph import Array
 from ...model import Assembly
+from ...model.findings import Finding
+from ...model.records import Limit
 from ..engines.views import View
 from .linear import Linearisation, linearise
 from .summary import element_names
@@ -30,10 +32,24 @@ class Fit:
     def linear(self) -> Linearisation:
         return linearise(self.signed.target, self.signed.mode)
 
+    @cached_property
+    def audited(self) -> list[Finding | Limit]:
+        """What the method's own checks make of the draws."""
+        target, points = self.physical.target, thinned(self.physical)
+        return [told for tensors, audit in self.assembly.audits for told in audit(*target.evaluate(tensors, points))]
+
+    @cached_property
+    def limits(self) -> dict[str, Limit]:
+        return {told.name: told for told in self.audited if isinstance(told, Limit) and told.name in self.signed_draws}
+
     def determined(self, name: str) -> Array:
         shape = self.signed_draws[name].shape[:-1]
         shares = [self.linear.prior_share(element) for element in element_names(name, shape)]
-        return np.reshape(shares, shape) < PRIOR_SHARE_LIMIT
+        return (np.reshape(shares, shape) < PRIOR_SHARE_LIMIT) & (name not in self.limits)
+
+
+def thinned(view: View) -> Array:
+    return view.sample.points[:, :: max(1, view.sample.points.shape[1] // 500)]
 
 
 def branches_of(view: View) -> list[Array]:

@@ -16,7 +16,8 @@ class Summary:
     """Numbers in `unit`, which is SI. For a quantity with many elements, each is a list.
 
     `upper_limit` is the one-sided bound of a loss that is consistent with zero, and otherwise None.
-    `determined` is false where the interval comes more from the prior than from the readings.
+    `determined` is false where the interval comes more from the prior than from the readings. Such a result
+    may still have a `lower_limit`. One that the readings bound only from above has an `upper_limit`.
     """
 
     mean: Any
@@ -29,6 +30,7 @@ class Summary:
     upper_limit: Any = None
     determined: Any = True
     detail: bool = False
+    lower_limit: Any = None
 
     def elements(self) -> list["Summary"]:
         """One scalar summary for each element."""

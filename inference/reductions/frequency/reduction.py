@@ -31,6 +31,7 @@ class Reduction:
 
     `on_coupling` holds the findings that matter only to a result that uses the fraction, which a trace with no
     reference level does not give. `shown` is the first sweep's window: frequency, measured values and fitted ones.
+    `coupling_bias` is the part of the fraction's uncertainty that another sweep through the same cables would share.
     """
 
     mean: Array
@@ -42,6 +43,7 @@ class Reduction:
     findings: list[Finding]
     on_coupling: list[Finding]
     shown: tuple[Array, Array, Array]
+    coupling_bias: float
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,7 @@ def reduce_sweeps(sweeps: list[Settings], locate: Locate, predict: Callable[[], 
         ],
         on_coupling=remarks.once_each([(repeat.name, repeat.on_coupling) for repeat in repeats]),
         shown=(fit.segment.centre + fit.segment.half_span * fit.segment.position, values[0], values[1]),
+        coupling_bias=float(np.mean([found.bias[2, 2] for found in estimates]) ** 0.5),
     )
 
 

@@ -54,7 +54,7 @@ class Member:
         unknown = self.alone.unknowns[name]
         free = next(free for free in self.alone.free if free.rv is unknown.rv)
         low, high = free.parameters
-        if unknown.tensor is not unknown.rv:
+        if unknown.is_log:
             return Range(math.exp(low), math.exp(high), log=True), unknown.unit
         return Range(0.0 if free.is_loss and low == -high else low, high), unknown.unit
 
