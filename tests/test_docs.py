@@ -9,8 +9,10 @@ from importlib import import_module
 from pathlib import Path
 
 import pytest
+from own_package import install
 
 from cavitybayes.inference.job.lookup import method_names
+from cavitybayes.inference.job.plugins import offered
 from shown_output import agrees, refreshed
 from support import ROOT
 
@@ -20,12 +22,20 @@ IMAGE = re.compile(r"!\[[^]]*\]\(([^)]+)\)")
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 
+@pytest.fixture(autouse=True)
+def forget_what_a_page_installed():
+    yield
+    offered.cache_clear()
+
+
 @each_page
 def test_examples_run_and_print_what_is_shown(page, cli, capsys, tmp_path, monkeypatch):
     """docs/developing.md gives the rules. With CAVITYBAYES_REWRITE=1 the page takes the new outputs and figures."""
     monkeypatch.chdir(tmp_path)
     text = page.read_text(encoding="utf-8")
-    outputs = list(run_examples(text, cli, capsys))
+    if "examples/" in text:
+        shutil.copytree(ROOT / "examples", "examples")
+    outputs = list(run_examples(text, cli, capsys, monkeypatch))
     if os.environ.get("CAVITYBAYES_REWRITE"):
         rewrite(page, text, outputs)
         return
@@ -33,7 +43,7 @@ def test_examples_run_and_print_what_is_shown(page, cli, capsys, tmp_path, monke
         assert agrees(block[2], printed), f"The page shows\n{block[2]}\nbut its example prints\n{printed}"
 
 
-def run_examples(text, cli, capsys):
+def run_examples(text, cli, capsys, monkeypatch):
     """Yield each text block that directly follows an example, with what the example printed."""
     namespace = {"__name__": "example"}
     printed, end = None, 0
@@ -48,12 +58,27 @@ def run_examples(text, cli, capsys):
             exec(content, namespace)
             printed = capsys.readouterr().out
         elif language == "sh":
-            lines = [line for line in content.replace("\\\n", " ").splitlines() if line.startswith("cavitybayes ")]
-            printed = "".join(run_command(cli, shlex.split(line, comments=True)[1:]) for line in lines)
+            printed = ""
+            for line in content.replace("\\\n", " ").splitlines():
+                if line.startswith("cavitybayes "):
+                    printed += run_command(cli, shlex.split(line, comments=True)[1:])
+                elif line.startswith("cd examples/"):
+                    os.chdir(line.split()[1])
+                elif line.startswith("pip install") and Path("pyproject.toml").exists():
+                    install(Path.cwd())
+                    monkeypatch.syspath_prepend(Path.cwd())
+                    offered.cache_clear()
         elif language == "toml":
             tomllib.loads(content)
-        if named := re.match(r"# (\S+\.(?:toml|csv))\n", content):
-            Path(named[1]).write_text(content[named.end() :] if language == "csv" else content, encoding="utf-8")
+        if named := re.match(r"# (\S+\.(?:toml|csv|py))\n", content):
+            keep(Path(named[1]), content[named.end() :])
+
+
+def keep(path, content):
+    """Save a file that the page shows. One of those in examples/ must be shown as it is."""
+    if "examples" in path.absolute().parts[-3:] and path.exists():
+        assert path.read_text(encoding="utf-8") == content, path
+    path.write_text(content, encoding="utf-8")
 
 
 def run_command(cli, words):

@@ -17,7 +17,7 @@ def command(
     jobs: Annotated[int | None, typer.Option(help="How many to run at once; by default one a core.")] = None,
     scheduler: Annotated[str | None, typer.Option(help="Run on this Dask scheduler.", metavar="ADDRESS")] = None,
     resume: Annotated[bool, typer.Option(help="Keep earlier results whose inputs are unchanged.")] = True,
-    engine: Annotated[str, typer.Option(help="auto, importance or nuts.")] = "auto",
+    engine: Annotated[str, typer.Option(help="auto, importance, tempering or nuts.")] = "auto",
     interval: Annotated[str, typer.Option(help="equal-tailed or shortest.")] = "equal-tailed",
     seed: Seed = 0,
     draws: Draws = 4000,

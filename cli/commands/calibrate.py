@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from ...datasets import load, loads, template
+from ...datasets import load, loads
 from ...datasets.writing import check_writable
 from ..output import AsJson, Draws, Prob, Seed, print_json, progress_bar
 
@@ -27,11 +27,11 @@ def command(
         check_writable(plot)
     with progress_bar() as progress:
         from ...inference import NoTrustworthyResult, calibrate
-        from ...inference.job.lookup import method_names
+        from ...inference.job.lookup import all_method_names, template_of
         from ...reports.calibration_text import describe_calibration
 
         calibration = calibrate(
-            loads(template(source)) if source in method_names() else load(source),
+            loads(template_of(source)) if source in all_method_names() else load(source),
             runs=runs,
             from_prior=from_prior,
             understate=understate,

@@ -18,6 +18,7 @@ from pydantic import TypeAdapter
 from ...datasets import InputError, Measurement, data_files
 from ...datasets.writing import AnyPath, check_writable, note_input, write_atomically
 from .locations import is_within, last_part, with_folders, without_folders
+from .plugins import releases_of
 from .result import Result
 
 FORMAT = 1
@@ -124,7 +125,8 @@ def provenance(result: Result) -> Provenance:
         origin = Provenance(**json.loads(result.data.attrs["provenance"]))
     else:
         hashes = {name: _sha256(path) for name, path in _data_files(result.measurement).items()}
-        origin = Provenance(datetime.now(UTC).isoformat(timespec="seconds"), _versions(), hashes)
+        versions = _versions() | releases_of(result.measurement.method)
+        origin = Provenance(datetime.now(UTC).isoformat(timespec="seconds"), versions, hashes)
     named: dict[str, str | None] = {}
     for written, digest in origin.data_files.items():
         name = written if is_within(result.measurement, written) else last_part(written)

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from ...inference.job.locations import is_within, last_part
+from ...inference.job.lookup import method_names
 from ...inference.job.result import Result
 from ...inference.job.storage import Provenance
 from ..references import method_reference
@@ -92,7 +93,8 @@ def _sentences(result: Result, origin: Provenance) -> Iterator[str | Text]:
         yield text("" if not index else " and " if index == len(main) - 1 else ", ", named(name, summary.display_unit))
     yield f" from {'synthetic' if result.measurement.is_synthetic else 'the'} readings with the {method} model"
     yield f" (after {reference.short})" if reference else ""
-    yield f" of cavitybayes {versions['cavitybayes']}, by Bayesian inference with PyMC {versions['pymc']}. "
+    yield " of" if method in method_names() else ", which we added to"
+    yield f" cavitybayes {versions['cavitybayes']}, by Bayesian inference with PyMC {versions['pymc']}. "
     yield "Every stated uncertainty was carried through the full model, and the other inputs were taken as exact. "
     yield "Some uncertainties were assumed, not evaluated. " * bool(result.assumed)
     yield "The true value is as likely to lie above each result as below it, and lies in its "

@@ -12,6 +12,7 @@ from typing import Any, Literal
 from threadpoolctl import ThreadpoolController
 
 from ....datasets import InputError, Measurement, data_files
+from ...job.plugins import releases_of
 from ...job.storage import saved_bytes
 from ...model import Method
 from ...model.errors import NoTrustworthyResult
@@ -63,8 +64,8 @@ class Job:
     def _infer(self) -> Success:
         if fingerprint(self.measurement, self.options) != self.fingerprint:
             raise InputError(
-                f"{self.measurement.place}the worker sees other data files, or another release of cavitybayes. Give "
-                "every machine the same release, and the data files at the same paths."
+                f"{self.measurement.place}the worker sees other data files, or another release of cavitybayes or "
+                "of the method. Give every machine the same releases, and the data files at the same paths."
             )
         result = infer(self.measurement, method=self.method, time_limit=self.time_limit, **self.options)
         content = result.to_dict() | {"fingerprint": self.fingerprint}
@@ -74,7 +75,8 @@ class Job:
 def fingerprint(measurement: Measurement, options: dict[str, Any]) -> str:
     """A digest of all that decides a result: the measurement, its data files, the options and the release."""
     files = [_digest(path) for path in data_files(measurement)]
-    content = json.dumps([measurement.model_dump(), files, options, _release()], default=_numbers)
+    releases = _release(), *releases_of(measurement.method).items()
+    content = json.dumps([measurement.model_dump(), files, options, *releases], default=_numbers)
     return hashlib.sha256(content.encode()).hexdigest()
 
 

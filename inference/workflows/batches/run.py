@@ -16,6 +16,7 @@ from ....datasets.writing import AnyPath, guarding_inputs, note_input
 from ...fitting.analysis.summary import Interval
 from ...fitting.engines.sample import Progress, quiet
 from ...fitting.engines.views import Engine
+from ...job.lookup import method_names
 from ...job.run import check_options
 from ...model import Method
 from ...model.watch import TIME_LIMIT, check_time_limit
@@ -69,7 +70,7 @@ def batch(
 
     A source is a measurement, its file, a bundled name or a folder of files; a mapping gives the names.
     `jobs` processes run at once, by default one a core, or the Dask cluster at `scheduler` runs them.
-    With `resume`, results whose inputs are unchanged are kept, unless `method` is your own, which may have changed.
+    With `resume`, results whose inputs are unchanged are kept, unless the method is your own, which may have changed.
     `time_limit` is in seconds, for each measurement.
     """
     check_options(engine, draws, prob, seed, interval)
@@ -92,7 +93,7 @@ def batch(
         for name, source in named.items():
             job = _job(name, source, options, method, folder, time_limit)
             can_resume = resume and method is None
-            if can_resume and isinstance(job, Job) and (content := folder.finished(name, job.fingerprint)):
+            if can_resume and isinstance(job, Job) and (content := _kept(job, folder)):
                 record(name, line_of(content, job.measurement))
                 reused.append(name)
                 continue
@@ -121,6 +122,11 @@ def batch(
     folder.tidy()
     failures = {name: lines[name].message for name in named if lines[name].status in FAILED}
     return Batch(folder.path, dataset, failures, reused)
+
+
+def _kept(job: Job, folder: Folder) -> dict[str, Any] | None:
+    """Another package's method may have been edited since, with no change of version."""
+    return folder.finished(job.name, job.fingerprint) if job.measurement.method in method_names() else None
 
 
 def _note_inputs(source: Source) -> None:
