@@ -49,7 +49,7 @@ def run_examples(text, cli, capsys, monkeypatch):
     printed, end = None, 0
     for block in FENCE.finditer(text):
         language, content = block.groups()
-        assert language in ("python", "sh", "toml", "text", "json", "latex", "csv"), content
+        assert language in ("python", "sh", "powershell", "toml", "text", "json", "latex", "csv"), content
         if language == "text" and printed is not None and not text[end : block.start()].strip():
             yield block, printed
         printed, end = None, block.end()

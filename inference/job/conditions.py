@@ -14,9 +14,9 @@ def conditions_of(*measurements: Measurement) -> dict[str, list[float]]:
     """The lowest and highest value of each condition that is stated, in SI."""
     found = {}
     for name, (unit, keys) in _CONDITIONS.items():
-        for key in keys:
-            if name not in found and (values := [value for m in measurements for value in stated(m, key, unit)]):
-                found[name] = [min(values), max(values)]
+        best = [next(filter(None, (stated(m, key, unit) for key in keys)), []) for m in measurements]
+        if values := [value for each in best for value in each]:
+            found[name] = [min(values), max(values)]
     return found
 
 

@@ -23,6 +23,7 @@ from .least_squares import box_of
 from .lot import fit_lot
 from .points import Lawful, points_of
 
+_OF_Q_ALONE = {"transmission", "reflection", "vswr", "coupling", "coupling_out", "conductivity", "skin_depth"}
 _DEGREES = {"linear": 1, "quadratic": 2}
 _SPECTRA = {
     "debye": "eps_real",
@@ -216,16 +217,7 @@ def _is_one_resonance(responses: Sequence[Response]) -> bool:
 
     def settings(response: Response) -> dict[str, object]:
         read_keys = {origin.name.rpartition(".")[2] for origin in response.origins if origin.kind == "reading"}
-        ignored = read_keys | {
-            "temperature",
-            "label",
-            "note",
-            "sweep",
-            "transmission",
-            "reflection",
-            "vswr",
-            "coupling",
-        }
+        ignored = read_keys | {"temperature", "label", "note", "sweep"} | _OF_Q_ALONE
         own = {key: raw for key, raw in response.row.written.items() if key not in ignored}
         return own | {"is_read": "frequency" in read_keys and response.row.stated("frequency") is not None}
 

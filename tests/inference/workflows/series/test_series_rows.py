@@ -107,6 +107,10 @@ def test_a_slope_agrees_with_one_joint_model():
     assert found.quantities["tau_f"].median == pytest.approx(-found.quantities["tau_eps"].median / 2, rel=0.01)
     assert found.quantities["tau_eps"].median == pytest.approx(-0.01 / 38, rel=0.01)
 
+    warmed = [row | {"conductivity": f"{50 - t / 5} MS/m"} for row, t in zip(readings, celsius, strict=True)]
+    tau_f = infer(measurement.replace(readings=warmed)).quantities["tau_f"]
+    assert tau_f.median == pytest.approx(found.quantities["tau_f"].median, rel=0.01), "the plates' loss may vary"
+
 
 @pytest.mark.parametrize(("engine", "sampled"), [("auto", 0), ("importance", 2)])
 def test_a_skewed_row_is_as_direct_monte_carlo_gives_it(engine, sampled):
@@ -259,6 +263,13 @@ def test_a_series_saves_loads_and_is_a_dataset(six_rods, tmp_path):
         six_rods
     )
     assert float(loaded.to_dataset()["eps_real"].sel(label="R2")) == pytest.approx(38.1, abs=0.005)
+
+
+def test_arviz_summarises_a_lot(six_rods):
+    import arviz
+
+    summary = arviz.summary(six_rods.to_arviz(), var_names=["eps_real"], kind="stats", round_to=4)
+    assert float(summary.loc["eps_real[R2]", "mean"]) == pytest.approx(38.1, abs=0.005)
 
 
 def test_every_command_takes_a_series(cli, tmp_path):
