@@ -41,6 +41,15 @@ def test_examples_run_and_print_what_is_shown(page, cli, capsys, tmp_path, monke
         return
     for block, printed in outputs:
         assert agrees(block[2], printed), f"The page shows\n{block[2]}\nbut its example prints\n{printed}"
+    for figure in map(Path, IMAGE.findall(text)):
+        if figure.suffix == ".svg" and Path(figure.name).exists():
+            assert words_in(page.parent / figure) == words_in(Path(figure.name)), figure
+
+
+def words_in(svg):
+    """Matplotlib keeps each text in a comment. The numbers on the axes vary with the draws."""
+    texts = re.findall(r"<!-- (.*?) -->", svg.read_text(encoding="utf-8"))
+    return set(re.findall(r"(?<![\\\w])[^\W\d]+", " ".join(texts)))
 
 
 def run_examples(text, cli, capsys, monkeypatch):
@@ -130,17 +139,46 @@ def test_rewriting_keeps_an_excerpt_while_its_words_are_printed():
     assert refreshed("…\nz 1.0\n", "a\nb 2.0\n") == "a\nb 2.0\n"
 
 
+def prose_of(page):
+    return FENCE.sub("", page.read_text(encoding="utf-8"))
+
+
+def links_of(page):
+    """Each linked file, with the anchor in it."""
+    found = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose_of(page))
+    return [((page.parent / path).resolve() if path else page, anchor) for path, anchor in found]
+
+
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", prose_of(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 @each_page
 def test_links_resolve(page):
-    prose = FENCE.sub("", page.read_text(encoding="utf-8"))
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", prose)
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    links = links_of(page)
+    assert [path for path, _ in links if not path.exists()] == []
+    assert [(path.name, anchor) for path, anchor in links if anchor and anchor not in anchors_of(path)] == []
 
 
-def test_the_readme_leads_to_every_page():
-    leads = (ROOT / "README.md").read_text(encoding="utf-8") + (ROOT / "docs/choosing.md").read_text(encoding="utf-8")
-    assert [page.name for page in PAGES[1:] if f"{page.name})" not in leads] == []
-    assert [name for name in method_names() if not (ROOT / f"docs/methods/{name}.md").exists()] == []
+def test_the_index_leads_to_every_page_and_the_readme_to_every_method():
+    readme, index, choosing = (
+        {path for path, _ in links_of(ROOT / name)} for name in ("README.md", "docs/index.md", "docs/choosing.md")
+    )
+    assert [page.name for page in PAGES[1:] if page not in readme | index | choosing] == []
+    assert [name for name in method_names() if ROOT / f"docs/methods/{name}.md" not in readme & choosing] == []
+
+
+def test_the_readme_gives_the_demos_commands_for_each_system():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    demo = re.findall(r"\$\(BIN\)/(cavitybayes .*)", (ROOT / "Makefile").read_text(encoding="utf-8"))
+    assert demo == re.findall(r"^cavitybayes .*", readme, re.MULTILINE)
+    assert demo == re.findall(r"^\.venv\\Scripts\\(cavitybayes .*)", readme, re.MULTILINE)
+
+
+def test_every_figure_is_shown():
+    shown = {path for page in PAGES for path, _ in links_of(page)}
+    assert [figure.name for figure in (ROOT / "docs/figures").iterdir() if figure not in shown] == []
 
 
 @pytest.mark.parametrize(
