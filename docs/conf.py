@@ -1,12 +1,12 @@
 """Sphinx builds the site from pages that are plain Markdown. What only the site needs is added here."""
 
 import re
-from importlib.metadata import version
+from importlib import metadata
 
 from pygments.lexers import TextLexer
 
 project = "cavitybayes"
-release = version(project)
+release = metadata.version(project)
 extensions = ["myst_parser", "sphinx.ext.autodoc"]
 html_theme = "furo"
 html_title = project
