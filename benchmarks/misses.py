@@ -28,7 +28,7 @@ def outcome(family, run):
     """The results whose truth is missed, whether the cause is named, and the warnings' codes or the refusal."""
     measurement, truth = family.draw(np.random.default_rng([run, *family.name.encode()]))
     try:
-        result = infer(measurement, draws=400, seed=run, time_limit=None)
+        result = infer(measurement, draws=2000, seed=run, time_limit=None)
     except (InputError, NoTrustworthyResult) as error:
         return list(truth), bool(family.refusal and re.search(family.refusal, str(error))), [f"refused: {error}"]
     excuses = {"warning": family.warnings, "assumption": family.assumptions, "note": ()}

@@ -9,7 +9,7 @@ from ....forward_models.graph import Array
 from .background import CLEAR_GAIN, CURVED, Ladder
 from .noise import wander
 from .poles import Delay, PoleFit, fit_poles, gains, lorentzian, strengths
-from .ripple import is_ripple
+from .ripple import SHARPER, is_ripple
 from .scan import SHALLOWEST, Candidate, cable_delay, scan
 from .segment import Segment
 
@@ -73,9 +73,18 @@ class Search:
             if new:
                 waiting = [other for other in waiting if not _covers(new[0].fit, other)]
                 new = [] if is_ripple(new[0].fit) else new
-            found += [mode for mode in new if not any(_same(mode.pole, old.pole) for old in found)]
+            new = [mode for mode in new if not any(_same(mode.pole, old.pole) for old in found)]
+            found += [mode for mode in new if self._stands_alone(mode)]
             waiting = [other for other in waiting if not _same(other.pole, candidate.pole)]
         return sorted(found, key=lambda mode: mode.pole.real)
+
+    def _stands_alone(self, mode: Mode) -> bool:
+        """A broad pole beside a sharp one may stand in for ripple, so it must beat ripple in a window of its own."""
+        others = mode.fit.poles[mode.fit.poles != mode.pole]
+        if not (others.imag < mode.pole.imag / SHARPER).any():
+            return True
+        fit = self.around(mode.pole, mode.is_reversed, mode.fit.delay, others)
+        return fit is not None and _same(fit.poles[0], mode.pole) and not is_ripple(fit, if_in_doubt=True)
 
     def centred(self, mode: Mode) -> PoleFit:
         """The fit with this mode first, in its own window."""

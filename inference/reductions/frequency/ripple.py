@@ -6,6 +6,7 @@ from scipy import optimize, special
 from ....forward_models.graph import Array
 from .poles import PoleFit, gains, lorentzian, strengths
 
+SHARPER = 3  # times as narrow as a broad pole, another may be a true mode on ripple
 _MOST_ECHOES = 3
 _CLEARLY = 10.0  # in χ²
 _CHANCE = 0.5  # that a sweep has a further echo or neighbour, before looking
@@ -16,12 +17,12 @@ _NEIGHBOUR_SIZE = 4.0  # of an echo's
 _SIZES = np.array([0.001, 0.003, 0.01, 0.03])  # rms, of the trace's level
 
 
-def is_ripple(fit: PoleFit) -> bool:
-    """Whether echoes, with no more parameters than the fit has, suit the window clearly better."""
+def is_ripple(fit: PoleFit, if_in_doubt: bool = False) -> bool:
+    """Whether echoes, with no more parameters than the fit has, suit the window better."""
     segment, position = fit.segment, fit.segment.position
     observed = segment.stack(segment.values)
     centres, half_widths, _ = fit.unpack(fit.shape)
-    is_sharp = half_widths < half_widths[0] / 3  # these may be true modes on the ripple
+    is_sharp = half_widths < half_widths[0] / SHARPER
     sharp = (
         lorentzian(position, centres[is_sharp], half_widths[is_sharp]) * np.exp(-1j * fit.shape[-1] * position)[:, None]
     )
@@ -46,7 +47,8 @@ def is_ripple(fit: PoleFit) -> bool:
         turns = np.append(turns, grid[gains(*pair, basis(turns), residuals(turns)).argmax()])
         turns = optimize.leastsq(residuals, turns, full_output=True, ftol=1e-3, maxfev=8 * (len(turns) + 1))[0]
     misfit = float(np.sum(residuals(turns) ** 2))
-    return fit.misfit - misfit > _CLEARLY * (misfit / len(observed) + fit.least_variance)
+    gain = (fit.misfit - misfit) / (misfit / len(observed) + fit.least_variance)
+    return gain > 0 if abs(gain) > _CLEARLY else if_in_doubt
 
 
 def faint_ripple(fit: PoleFit, variance: float, inverse_information: Array) -> tuple[Array, Array]:

@@ -268,3 +268,19 @@ def test_the_tallest_peak_of_a_real_laminate_is_not_taken_for_te011():
     sweep = {"file": outside_file("data/split_cylinder/ro4003c_TE011.mat"), "coupling": "transmission"}
     with pytest.raises(InputError, match=r"1 at 9.655.* 2 at 9.7347.* 3 at 9.7499.* 4 at 9.7537"):
         fitted(sweep)
+
+
+@pytest.mark.parametrize("period", [3.5e6, 5e6, 8e6])
+def test_ripple_beneath_a_dip_is_not_listed_as_broad_modes(period):
+    f = axis(801, 7e6)
+    values = circuit(f, "notch", beta=0.04, q_unloaded=5200) * (
+        1 + 0.005 * np.exp(-2j * np.pi * (f - F0) / period + 1j)
+    )
+    assert_holds(fitted({"frequency": f, "s": measured(f, values, 2e-5), "coupling": "notch"}), 0.01, q_loaded=5000)
+
+
+def test_a_broad_mode_beneath_a_sharp_one_is_still_listed():
+    f = axis(1601, 1e8)
+    values = circuit(f, "transmission", q_unloaded=1000) + circuit(f, "transmission", f0=F0 + 3e6)
+    with pytest.raises(InputError, match=r"1 at 5 GHz .* 2 at 5.003 GHz"):
+        fitted({"frequency": f, "s": measured(f, values, 1e-4), "coupling": "transmission"})
