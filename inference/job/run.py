@@ -74,6 +74,7 @@ def conclude(
     for name, report in assembly.reports.items():
         if report.loss is not None:
             quantities[name] = with_upper_limit(quantities[name], signed[name], fit.physical_draws[name], prob)
+    quantities = _with_limits(quantities, fit, prob)
     masks = branches_of(fit.physical)
     branches = [
         Branch(
@@ -114,6 +115,16 @@ def _summaries(fit: Fit, draws: dict[str, Any], prob: float, interval: Interval)
         )
         for name, report in fit.assembly.reports.items()
     }
+
+
+def _with_limits(summaries: dict[str, Summary], fit: Fit, prob: float) -> dict[str, Summary]:
+    limited = dict(summaries)
+    for name, limit in fit.limits.items():
+        if limit.above is not None:
+            limited[name] = replace(limited[name], lower_limit=float(np.quantile(limit.above, 1 - prob)))
+        if limit.below is not None:
+            limited[name] = replace(limited[name], upper_limit=float(np.quantile(limit.below, prob)), determined=True)
+    return limited
 
 
 def _correlation(fit: Fit) -> dict[str, dict[str, float]]:

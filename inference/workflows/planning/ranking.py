@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from ....datasets.errors import InputError, suggest
-from ....datasets.files import loads, template
+from ....datasets.files import loads
 from ....datasets.measurement import Measurement
 from ....datasets.notation import read
 from ....datasets.symbols import plain_symbol, result_name
 from ...fitting.engines.sample import Progress, quiet
 from ...job.binding import assemble
-from ...job.lookup import method_names, method_of
+from ...job.lookup import all_templates, method_of
 from ...model import Assembly, Method
 from ...model.errors import NoTrustworthyResult
 from .design import Design, expected, first_design, written
@@ -45,7 +45,7 @@ def rank(
     check_limits(min_q, prob)
     if not material:
         raise InputError("material: state its true values, such as eps_real and tan_delta_e.")
-    templates = (loads(template(name)) for name in method_names() if name != "values")  # that one has no fixture
+    templates = (each for each in map(loads, all_templates()) if each.method != "values")  # that one has no fixture
     fixtures = list(templates if measurements is None else measurements)
     material = {result_name(name): value for name, value in material.items()}
     quantity, complete = result_name(quantity or next(iter(material))), _completed(material)
@@ -129,7 +129,6 @@ def _matched(design: Design, material: dict[str, Any]) -> Design:
         moved = linear.point[columns] + linear.u[columns] * np.linalg.lstsq(slopes * linear.u[columns], misses)[0]
         truth = dict(design.measurement.truth)
         for cause, value in zip(causes, moved, strict=True):
-            is_logarithm = unknowns[cause.name].tensor is not unknowns[cause.name].rv
-            truth[cause.name] = written(np.exp(value) if is_logarithm else value, cause.unit)
+            truth[cause.name] = written(np.exp(value) if unknowns[cause.name].is_log else value, cause.unit)
         design = expected(design.measurement.replace(truth=truth), design.method, design.min_q)
     raise InputError(f"Its model cannot give the stated {', '.join(derived)} together with the other values.")
