@@ -101,7 +101,10 @@ def _observe_attenuation(scope: Scope, readings: Readings, sample: Ferrite, appl
     if not any(reading.has("attenuation_offset") for reading in readings):
         message, remedy = "The reference level is exact and steady.", "Give `attenuation_offset`, with its uncertainty."
         assume(
-            scope, Finding("assumption", "no-drift", message, remedy), _DRIFT * width * (1 + 1 / pt.max(depth)), width
+            scope,
+            Finding("assumption", "exact-level", message, remedy),
+            _DRIFT * width * (1 + 1 / pt.max(depth)),
+            width,
         )
 
 

@@ -42,7 +42,7 @@ def state_assumptions(scope: Scope) -> None:
         scope.assume("The coils are lossless.", "lossless-coils", "Give `coil_q`.")
     if len(scope.readings) >= _MANY and not (scope.measurement.errors or scope.measurement.correlations):
         remedy = "State the analyser's calibration in `[[errors]]`, since that does not average away."
-        scope.assume("The many readings share no error.", "independent-errors", remedy)
+        scope.assume("The many readings share no error.", "no-shared-error", remedy)
 
 
 def stages_of(scope: Scope, shared: Readings | Section) -> list[physics.Stage]:

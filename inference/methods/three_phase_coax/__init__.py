@@ -93,7 +93,7 @@ def _observe(scope: Scope, readings: Readings, frequency: Tensor, pull: Complex)
 def _state_assumptions(scope: Scope, readings: Readings) -> None:
     checked(scope)
     if not any(reading.has("leakage") for reading in readings):
-        scope.assume("The field turns in one sense alone.", "no-leakage", "Give `leakage`, which may be 0.")
+        scope.assume("The field turns in one sense alone.", "one-sense", "Give `leakage`, which may be 0.")
     if not any(map(scope.has, ("shape", "demagnetising_factor"))) and not readings[0].has("sphere_radius"):
         scope.assume("The sample is a sphere.", "sphere-shape", "Give its `shape`.")
 

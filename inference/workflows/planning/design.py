@@ -133,7 +133,7 @@ def _examined(measurement: Measurement, method: Method, target: Target, point: A
     if lowest < min_q:
         message = f"A Q falls to {lowest:.3g}, below the least that can be measured, {min_q:g}."
         told.append(
-            Finding("warning", "q-too-low", message, "Use a smaller sample, or a place where the field is weaker.")
+            Finding("warning", "q-unmeasurable", message, "Use a smaller sample, or a place where the field is weaker.")
         )
     linear = linearise_at(target, point)
     if not np.isfinite(linear.values).all() or not np.isfinite(linear.sensitivity).all():

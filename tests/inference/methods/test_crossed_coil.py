@@ -143,7 +143,7 @@ def test_what_the_file_leaves_out_is_assumed():
 def test_many_readings_are_assumed_to_share_no_error():
     many = TEMPLATE.replace(readings=TEMPLATE.readings * 7)
     errors = [{"name": "analyser", "applies_to": ["forward_loss", "reverse_loss"], "u": "0.05 dB"}]
-    assert "independent-errors" in assumed(quick(many)) - assumed(quick(many.replace(errors=errors)))
+    assert "no-shared-error" in assumed(quick(many)) - assumed(quick(many.replace(errors=errors)))
 
 
 def test_reversing_the_bias_swaps_the_simulated_readings():

@@ -108,7 +108,7 @@ def test_a_disc_with_an_anisotropy_field_and_fixed_relaxation():
         readings=sweep([560, 620, 680, 740, 800], ["positive"]),
         truth={"saturation": "400 G", "linewidth": "120 Oe", "anisotropy_field": "40 Oe"},
     )
-    assert assumed(assert_round_trip(disc)) == {"uniform-field", "no-leakage"}
+    assert assumed(assert_round_trip(disc)) == {"uniform-field", "one-sense"}
 
 
 def test_the_end_capacitance_can_stand_for_the_empty_frequency():
