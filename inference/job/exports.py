@@ -27,6 +27,10 @@ def arviz_of(data: xr.DataTree) -> Any:
     import arviz
 
     groups = {name: group.to_dataset() for name, group in data.children.items()}
+    # ArviZ 1 makes a dimension called `label` of its own, and fails on one that is there already.
+    groups = {
+        name: group.rename(label="specimen") if "label" in group.dims else group for name, group in groups.items()
+    }
     if "log_likelihood" in groups:
         joined = np.concatenate([part.to_numpy() for part in groups["log_likelihood"].data_vars.values()], axis=-1)
         dims = ("chain", "draw", "observation")
