@@ -31,6 +31,12 @@ _NO_REFERENCE = Finding(
     "The trace is a level and not a ratio, so no unloaded or external Q is given.",
     'Give `thru`, the level with a through line in place of the resonator, as in "-5 dBm".',
 )
+_NO_Q = Finding(
+    "warning",
+    "q-left-out",
+    "The coupling is too uncertain to give an unloaded Q, so only the frequency is used.",
+    "Calibrate at the resonator's ports, or couple more weakly.",
+)
 
 
 @dataclass
@@ -102,17 +108,21 @@ class _Placed(Exception):
 
 def _resolve(fitted: Fitted, method: Method, number: int) -> None:
     from ...datasets.sweeps import parse_sweeps
-    from .frequency.reduction import reduce_sweeps
+    from .frequency.reduction import Reduction, reduce_sweeps
 
     measurement = fitted.measurement
     reading = dict(measurement.readings[number - 1])
     for key in reading.keys() & _REPLACED:
         raise InputError(f"the sweep gives the frequency and Q, but the reading has {key} too. Keep one of the two")
-    sweeps = parse_sweeps(reading.pop("sweep"), getattr(method, "default_coupling", None))
-    fit = reduce_sweeps(sweeps, measurement.locate, partial(_predict, measurement, method, number))
+    fit = reading.pop("sweep")
+    if not (is_one_of_many := isinstance(fit, Reduction)):  # the harmonics of a sweep come fitted
+        sweeps = parse_sweeps(fit, getattr(method, "default_coupling", None))
+        fit = reduce_sweeps(sweeps, measurement.locate, partial(_predict, measurement, method, number))
     findings = list(fit.findings)
     if own := getattr(method, "from_sweep", None):  # for a method whose many sweeps share errors
         reading, names, values, slopes = own(fit, findings) | reading, list[str](), np.zeros(0), np.zeros((0, 3))
+    elif is_one_of_many and fit.has_coupling and _hides_unloaded_q(fit):
+        findings, names, values, slopes = [*findings, _NO_Q], ["frequency"], fit.mean[:1], np.eye(3)[:1]
     else:
         names, values, slopes = _results(fit, method, findings)
     covariance, scatter = slopes @ fit.covariance @ slopes.T, np.diag(slopes @ fit.scatter @ slopes.T)
@@ -160,7 +170,7 @@ def _results(fit: "Reduction", method: Method, findings: list[Finding]) -> tuple
     if not fit.has_coupling:
         raise InputError(f"the trace is a level and not a ratio, so it gives no unloaded Q. {_NO_REFERENCE.remedy}")
     findings += fit.on_coupling
-    if fraction < -2 * u or u > _LOOSEST_Q * (1 - fraction):
+    if _hides_unloaded_q(fit):
         raise NoTrustworthyResult(
             f"the sweep gives no unloaded Q, because Q_loaded/Q_external is {fraction:.3g} ± {u:.2g} and must lie "
             "clearly below 1. Check 'coupling', 'thru' and the calibration, or couple more weakly. If a dip is tilted "
@@ -169,6 +179,11 @@ def _results(fit: "Reduction", method: Method, findings: list[Finding]) -> tuple
     slopes = np.array([[1, 0, 0], [0, 1 / (1 - fraction), q_loaded / (1 - fraction) ** 2]])
     kept = slice(0 if "frequency" in method.keys else 1, None)
     return ["frequency", "q_unloaded"][kept], np.array([frequency, q_loaded / (1 - fraction)])[kept], slopes[kept]
+
+
+def _hides_unloaded_q(fit: "Reduction") -> bool:
+    fraction, u = fit.mean[2], fit.covariance[2, 2] ** 0.5
+    return bool(fraction < -2 * u or u > _LOOSEST_Q * (1 - fraction))
 
 
 def about_bounds(fraction: float, u: float) -> Iterator[Finding]:
