@@ -99,6 +99,8 @@ def is_curve(result: Result, name: str) -> bool:
 def observed_symbol(result: Result, name: str, unit: str = "") -> Text:
     """A symbol if the readings have one, and otherwise their key's words."""
     key = key_of(name).removeprefix("inverse_")
+    if key == "signal":  # budgets call it the sweep's noise
+        return text("Signal")
     symbol = typeset(key, unit)
     if not any(span.is_math for span in symbol):
         symbol = prose(result.names.parts(f"{_owner(name)}readings[*].{key}")[0])

@@ -56,7 +56,7 @@ def cross_section(result: Result, ax: Axes | None = None, *, section: str | None
     ax.use_sticky_edges = False
     ax.margins(0.02)
     if 1 / _MOST_ELONGATED < (right - left) / (high - low) < _MOST_ELONGATED:
-        ax.set_aspect("equal")
+        ax.set_aspect("equal", adjustable="datalim")  # shrinking the box would push a label off the page
     ax.set(xlabel="Radius (mm)", ylabel="Height (mm)")
     bar = ax.figure.colorbar(shown, cax=ax.inset_axes((1.03, 0, 0.03, 1)), ticks=[0, 0.5, 1])
     bar.set_label("Relative $|E|$", fontsize=9)

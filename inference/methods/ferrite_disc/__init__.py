@@ -83,7 +83,8 @@ def bind(scope: Scope) -> None:
     if scope.assembly.simulates and isinstance(material, LineShape):  # the stated frequencies may be another ferrite's
         found = resonances(resonances(found.frequency).frequency)
     solved.observe(scope, readings, found, lossy)
-    scope.report("filling_m", sum(found.filling[sense] for sense in SENSES), detail=True)
+    holds_sample = np.array([reading in loaded for reading in readings])
+    scope.report("filling_m", sum(found.filling[sense] for sense in SENSES) * holds_sample, detail=True)
     for sense in SENSES:
         solved.sample_loss(
             scope, found.tangent(sense), _HIGH_LOSS, "Drop the fields nearest to the ferrite's resonance."

@@ -1,0 +1,18 @@
+from fixture_files import edited
+
+from cavitybayes.datasets import load
+from cavitybayes.inference import infer
+from cavitybayes.reports.figures.catalogue import result_drawings
+
+
+def test_a_field_sweep_is_labelled_as_the_signal():
+    (drawing,) = result_drawings(infer(load("fmr-line"), draws=400), kind="predictive")
+    assert drawing.figure().axes[0].get_ylabel() == "Signal"
+
+
+def test_a_section_at_true_scale_keeps_its_labels_on_the_page():
+    (drawing,) = result_drawings(infer(edited("dielectric-resonator"), draws=400), kind="section")
+    figure = drawing.figure()
+    figure.draw_without_rendering()
+    left, _, right, _ = figure.get_tightbbox().extents
+    assert 0 <= left < right <= figure.get_figwidth()
