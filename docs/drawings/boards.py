@@ -33,18 +33,18 @@ def stripline() -> Sheet:
 
 def ring() -> Sheet:
     radius, width = 17, 3.6
-    sheet = Sheet((-38, 112), (-29, 33))
-    sheet.block((-34, 34), (-25, 25), "sample")
+    sheet = Sheet((-42, 112), (-29, 33))
+    sheet.block((-38, 38), (-25, 25), "sample")
     sheet.disc((0, 0), radius + width / 2, "metal")
     sheet.disc((0, 0), radius - width / 2, "sample")
-    for x in ((-34, -20.3), (20.3, 34)):
+    for x in ((-38, -20.3), (20.3, 38)):
         sheet.block(x, (-width / 2, width / 2), "metal")
     turn = np.linspace(0, 2 * np.pi, 73)
     sheet.axis(radius * np.cos(turn), radius * np.sin(turn))
     sheet.arrow((0, 0), (radius * 0.6, radius * 0.8), BLUE, width=0.7)
     sheet.key("radius", (4, 6), "left")
     sheet.upright("width", (-radius - width / 2, -radius + width / 2), 0, "above")
-    sheet.upright("feed_width", (-width / 2, width / 2), -26.5, "above")
+    sheet.upright("feed_width", (-width / 2, width / 2), -28.5, "above")
     sheet.key("gap", (25, 8), "above", to=(19.55, 0))
     sheet.note("from above", (0, 29))
     sheet.block((46, 88), (-6, 4), "sample")
