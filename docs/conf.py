@@ -1,9 +1,12 @@
 """Sphinx builds the site from pages that are plain Markdown. What only the site needs is added here."""
 
+import logging
 import re
 from importlib import metadata
 
 from pygments.lexers import TextLexer
+
+logging.getLogger("pytensor.configparser").setLevel(logging.ERROR)  # it chatters when it is imported
 
 project = "cavitybayes"
 release = metadata.version(project)
@@ -43,6 +46,12 @@ def add_navigation(app, page, source):
         source[0] += toctree(["api-reference"])
 
 
+def mend_signature(app, kind, name, target, options, signature, returns):
+    """A dataclass shows some defaults as <factory>, which Sphinx cannot parse."""
+    return signature and signature.replace("<factory>", "..."), returns
+
+
 def setup(app):
     app.add_lexer("csv", TextLexer)
+    app.connect("autodoc-process-signature", mend_signature)
     app.connect("source-read", add_navigation)
