@@ -10,6 +10,7 @@ from own_package import install
 from own_process import run_command
 
 from cavitybayes.inference import load_result, provenance
+from cavitybayes.inference.job.lookup import all_templates
 from cavitybayes.inference.job.plugins import load_method, offered
 from support import ROOT
 
@@ -97,6 +98,7 @@ def test_the_other_commands_know_it(oil, cli):
     oil.with_name("trial.toml").write_text(cli("simulate", oil).out)
     assert cli("compare", oil, "trial.toml").out.count("AGREE") == 1
     assert "(filled-cavity)" in cli("plan", oil, "--quantity", "Df").out
+    assert sum("Oil in a filled cavity" in text for text in all_templates()) == 1  # what `plan` ranks
     checked = cli("calibrate", "filled-cavity", "--runs", 20, "--workers", 1, "--json")
     assert json.loads(checked.out)["method"] == "filled-cavity"
 
