@@ -1,6 +1,6 @@
 """A reading's sweep, or its repeats, as three correlated quantities and what the user must know about them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -57,8 +57,12 @@ class _Repeat:
 
 
 def reduce_sweeps(sweeps: list[Settings], locate: Locate, predict: Callable[[], Prediction]) -> Reduction:
+    return reduce_repeats(each_repeat(sweeps, locate), predict)
+
+
+def reduce_repeats(read: Iterable[tuple[str, Sweep, Settings]], predict: Callable[[], Prediction]) -> Reduction:
     repeats: list[_Repeat] = []
-    for name, sweep, settings in _each(sweeps, locate):
+    for name, sweep, settings in read:
         if settings.mode is not None and repeats:  # another repeat may show a faint mode more, or one fewer
             settings = replace(settings, mode=None, near=float(repeats[0].found.mean[0]))
         with _about(name):
@@ -84,13 +88,13 @@ def reduce_sweeps(sweeps: list[Settings], locate: Locate, predict: Callable[[], 
 
 def modes_of(settings: Settings, locate: Locate) -> tuple[Sweep, list[Mode]]:
     """The first sweep, and its modes in the order in which `mode` numbers them."""
-    name, sweep, _ = next(_each([settings], locate))
+    name, sweep, _ = next(each_repeat([settings], locate))
     with _about(name):
         sweep = without_jumps(_checked(sweep, settings))[0]
         return sweep, Search(sweep, settings.window is not None).modes()
 
 
-def _each(sweeps: list[Settings], locate: Locate) -> Iterator[tuple[str, Sweep, Settings]]:
+def each_repeat(sweeps: list[Settings], locate: Locate) -> Iterator[tuple[str, Sweep, Settings]]:
     """Every repeat, with a name for messages."""
     for number, settings in enumerate(sweeps, 1):
         held = read_sweeps(locate(settings.file) if settings.file else None, settings)
