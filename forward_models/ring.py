@@ -75,6 +75,44 @@ def radiation(line: Microstrip, radius: Tensor, order: Tensor, eps: Tensor, freq
     return _FREE_SPACE / air_impedance(line) * k**3 * radius * line.height**2 * total
 
 
+@reused
+def gap_extension(line: Microstrip, eps: Tensor, gap: Tensor, feed_width: Tensor) -> Tensor:
+    """The length of line whose capacitance equals what two feeds add to the ring's.
+
+    Each is taken as an earthed plate beside the ring's edge: the mean of the even and odd fringes, less a lone edge's.
+    """
+    t = pt.tanh(as_float(pi * gap / (4 * line.height)))
+    added = (eps + 1) / pi * pt.log((2 + t + 1 / t) / 4) * feed_width
+    return 2 * added * air_impedance(line) / (_FREE_SPACE * static_permittivity(line, eps)[0])
+
+
+def breadth(line: Microstrip, radius: Tensor) -> Tensor:
+    """The width of the line's magnetic field over the ring's radius, which measures how sharply it bends."""
+    return _FREE_SPACE * line.height / (air_impedance(line) * radius)
+
+
+@reused
+def resonance(
+    line: Microstrip, radius: Tensor, extension: Tensor, order: Tensor, laminate: Laminate, foil: Foil
+) -> Harmonic:
+    """The mode with `order` wavelengths round the ring. The feeds add `extension` to its circumference."""
+    per_depth = loss_per_skin_depth(line)
+
+    def slowed(frequency: Tensor) -> Tensor:
+        inductance = 1 + per_depth * foil.depths(frequency)[1]
+        return effective_permittivity(line, laminate.eps_at(frequency), frequency) * inductance
+
+    straight = resonant_frequency((2 * pi * radius + extension) / order, slowed, (3 * laminate.eps + 1) / 4)
+    eps, x = laminate.eps_at(straight), breadth(line, radius)
+    radiated = radiation(line, radius, order, eps, straight)
+    # The three numbers are fitted to full-wave solutions. A ring with magnetic walls has the wrong shift above n = 1.
+    frequency = straight * (1 + x**2 * (0.047 - 0.030 * order * x) - 0.45 * radiated)
+    ahead, behind = (effective_permittivity(line, eps * (1 + step), straight) for step in (_STEP, -_STEP))
+    filling = pt.log(ahead / behind) / (2 * _STEP)
+    conducted = per_depth * foil.depths(frequency)[0]
+    return Harmonic(frequency, filling, filling * laminate.tan_delta_at(frequency), conducted, radiated)
+
+
 def _widening(line: Microstrip) -> Tensor:
     """What the strip's thickness adds to its width, over the height."""
     t, u = as_float(line.thickness / line.height), as_float(line.width / line.height)

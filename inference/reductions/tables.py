@@ -51,7 +51,7 @@ def _rows(
     for key in reading.keys() - {*names, *TABLE_KEYS}:
         raise InputError(f"'{key}' is an unknown key. {suggest(key, [*names, *TABLE_KEYS])}")
     path = measurement.locate(reading["file"])
-    shared = {key: _as_one(value, keys.get(key), f"{path}: {key}") for key, value in reading.items() if key in names}
+    shared = {key: as_one(value, keys.get(key), f"{path}: {key}") for key, value in reading.items() if key in names}
     shared = {key: value for key, value in shared.items() if key not in options}
     # A series leaves out the row of a bad cell, and goes on.
     check = (lambda *_: None) if measurement.series else partial(_check, keys)
@@ -67,8 +67,8 @@ def _rows(
     return [{**shared, **row} for row in rows]
 
 
-def _as_one(raw: Any, key: Key | None, name: str) -> Any:
-    """An uncertain quantity beside `file` is one quantity, whose error all the rows share."""
+def as_one(raw: Any, key: Key | None, name: str) -> Any:
+    """An uncertain quantity beside a file is one quantity, whose error all the readings from that file share."""
     try:
         is_uncertain = key is not None and key not in COMMON_KEYS.values() and parse_quantity(raw, key.unit).u
     except InputError:  # not a quantity; the method reads it, or says what is wrong

@@ -8,6 +8,7 @@ from ...model.scope import Scope
 
 _CODES = (
     "aligned-bias",
+    "bare-copper",
     "computed-filling",
     "degenerate-modes",
     "fixed-frequency",

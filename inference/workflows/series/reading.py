@@ -49,9 +49,12 @@ def read_series(measurement: Measurement, method: Method) -> Sheet:
     keys = {**COMMON_KEYS, **method.keys}
     foreign = "" if by in keys else by
     whole = expand_tables(measurement, {by: Key(by, sign="any"), **method.keys} if foreign else method.keys)
-    if takes_sweeps(method.keys) or hasattr(method, "list_sweeps"):
+    harmonic_key = getattr(method, "harmonic_key", None)  # a method that finds many readings in one sweep has this
+    if by != harmonic_key and (takes_sweeps(method.keys) or hasattr(method, "list_sweeps")):
         listing = getattr(method, "list_sweeps", _conditions)
         whole = whole.model_copy(update={"readings": list(_one_sweep_each(whole, by, listing))})
+    if harmonic_key:
+        whole = method.reduce(whole)  # type: ignore[attr-defined]
     if foreign:
         keys[by] = _key_as_written(whole, by)
     for number, reading in enumerate(whole.readings, 1):
