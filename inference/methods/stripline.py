@@ -8,7 +8,7 @@ import numpy as np
 from ...datasets.measurement import Measurement
 from ...forward_models import stripline as physics
 from ...forward_models.constants import SPEED_OF_LIGHT
-from ...forward_models.graph import Array, Tensor, as_float
+from ...forward_models.graph import Array, Tensor, as_float, evaluate
 from ...forward_models.guides import skin_depth, wavenumber
 from ...forward_models.planar import Foil, Harmonic
 from ..model import Key, Scope, Section
@@ -75,7 +75,13 @@ def _order(reading: Section) -> Callable[[Array, Array], Array]:
 
 
 def _roughly(boards: planar.Boards) -> Harmonic:
-    return Harmonic(boards.numbers / boards.sizes, np.ones(len(boards.sizes)), 0.0, np.zeros(len(boards.sizes)))
+    nominal, frequency, loss = boards.readings.nominal, boards.frequencies, np.zeros(len(boards.sizes))
+    if boards.has("q_conductor"):
+        loss = np.sqrt(nominal("q_conductor_frequency") / frequency) / nominal("q_conductor")
+    elif boards.has("width"):
+        per_depth = physics.loss_per_skin_depth(*(as_float(nominal(key)) for key in _SECTION))
+        loss = evaluate(per_depth * skin_depth(frequency, nominal("conductivity", planar.COPPER)))
+    return Harmonic(boards.numbers / boards.sizes * (1 - loss / 2), np.ones(len(loss)), 0.0, loss)
 
 
 _LAYOUT = planar.Layout("length", harmonic_key, 2e-4, _order, _roughly)

@@ -10,7 +10,7 @@ import numpy as np
 from ...datasets.errors import InputError
 from ...datasets.measurement import Measurement
 from ...datasets.remarks import Remark
-from ...datasets.sweeps import Settings, Sweep, parse_sweeps, read_sweeps
+from ...datasets.sweeps import Settings, Sweep, parse_sweeps
 from ...forward_models.graph import Array
 from ..model import Assembly, Key, Scope, Section
 from ..model.errors import NoTrustworthyResult
@@ -20,7 +20,7 @@ from ..model.watch import checkpoint
 from .frequency.choice import hertz
 from .frequency.comb import Comb, Peak, comb_of, peaks_of
 from .frequency.modes import FEWEST_POINTS
-from .frequency.reduction import Reduction, reduce_sweeps
+from .frequency.reduction import Reduction, each_repeat, reduce_repeats
 from .tables import as_one
 
 Order = Callable[[Array, Array], Array]
@@ -54,7 +54,7 @@ def find_harmonics(measurement: Measurement, line: Line) -> Measurement:
     if len(readings) > len(measurement.readings) and any("readings[" in str(c) for c in measurement.correlations):
         problem = "a sweep's harmonics change the readings' numbers. State what readings share by `id` or [[errors]]."
         raise InputError(f"{measurement.place}correlations: {problem}")
-    return measurement.model_copy(update={"readings": readings, "remarks": tuple(remarks)})
+    return measurement.model_copy(update={"readings": _assuming_alike(readings), "remarks": tuple(remarks)})
 
 
 def _each_harmonic(
@@ -68,7 +68,8 @@ def _each_harmonic(
         sweeps = parse_sweeps(reading["sweep"], "transmission")
         if sweeps[0].near is not None or sweeps[0].mode is not None:
             return [reading]
-        sweep = _searched(sweeps[0], measurement)
+        repeats = list(each_repeat(sweeps, measurement.locate))
+        sweep = _searched(*repeats[0][1:])
         peaks = peaks_of(sweep, sweeps[0].coupling != "transmission")
         if is_single and len(peaks) < 2:
             return [reading]
@@ -84,7 +85,7 @@ def _each_harmonic(
         for number in wanted or comb.teeth:
             checkpoint("Fitting the harmonics", len(fits), len(wanted or comb.teeth))
             try:
-                fits[number] = _fitted(comb.teeth[number], number, sweep.frequency, sweeps, measurement)
+                fits[number] = _fitted(comb.teeth[number], number, sweep.frequency, repeats)
             except (InputError, NoTrustworthyResult) as error:
                 failures[number] = error
         if failures and (wanted or not fits):
@@ -98,6 +99,14 @@ def _each_harmonic(
     return [common | {line.number: number, "sweep": fit} for number, fit in fits.items()]
 
 
+def _assuming_alike(readings: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """What is assumed of one harmonic's fit is assumed of all, and so is said once."""
+    fits = {row: fit for row, reading in enumerate(readings) if isinstance(fit := reading.get("sweep"), Reduction)}
+    assumed = [told for fit in fits.values() for told in fit.findings + fit.on_coupling if told.level == "assumption"]
+    alike = {row: replace(fit, findings=list(dict.fromkeys(fit.findings + assumed))) for row, fit in fits.items()}
+    return [reading | {"sweep": alike[row]} if row in alike else reading for row, reading in enumerate(readings)]
+
+
 def _wanted(section: Section, key: str) -> list[int]:
     stated = section.raw(key, [])
     if not isinstance(stated, list):
@@ -107,9 +116,8 @@ def _wanted(section: Section, key: str) -> list[int]:
     return sorted(set(stated))
 
 
-def _searched(settings: Settings, measurement: Measurement) -> Sweep:
-    """The part of the first repeat that lies in its window."""
-    sweep = read_sweeps(measurement.locate(settings.file) if settings.file else None, settings)[0]
+def _searched(sweep: Sweep, settings: Settings) -> Sweep:
+    """The part of a sweep that lies in its window."""
     low, high = settings.window or (0.0, np.inf)
     inside = (sweep.frequency >= low) & (sweep.frequency <= high)
     if inside.sum() < FEWEST_POINTS:
@@ -117,13 +125,13 @@ def _searched(settings: Settings, measurement: Measurement) -> Sweep:
     return Sweep(sweep.frequency[inside], sweep.values[inside])
 
 
-def _fitted(peak: Peak, number: int, frequency: Array, sweeps: list[Settings], measurement: Measurement) -> Reduction:
+def _fitted(peak: Peak, number: int, frequency: Array, repeats: list[tuple[str, Sweep, Settings]]) -> Reduction:
     """In a window of its own, where the other harmonics are a smooth background."""
-    nearest = np.sort(abs(frequency - peak.frequency))[: _LEAST_WINDOW][-1]
+    nearest = np.sort(abs(frequency - peak.frequency))[:_LEAST_WINDOW][-1]
     reach = min(max(_REACH * peak.half_width, nearest), _ROOM * peak.frequency / number)
     window = max(peak.frequency - reach, frequency[0]), min(peak.frequency + reach, frequency[-1])
-    windowed = [replace(settings, near=peak.frequency, window=window) for settings in sweeps]
-    return reduce_sweeps(windowed, measurement.locate, lambda: None)
+    windowed = [(name, sweep, replace(each, near=peak.frequency, window=window)) for name, sweep, each in repeats]
+    return reduce_repeats(windowed, lambda: None)
 
 
 def _remarks(name: str, comb: Comb, peaks: list[Peak], failures: Mapping[int, Exception]) -> Iterator[Remark]:

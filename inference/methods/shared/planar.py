@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 from math import log, sqrt
 from typing import Any
@@ -78,7 +79,10 @@ class Boards:
         self.harmonic = _firsts(list(zip(self.resonator, self.numbers, strict=True)))
         self.is_lossy = any(map(has_q, self.readings))
         self._check_numbers()
-        self.rough = layout.roughly(self)
+
+    @cached_property
+    def rough(self) -> physics.Harmonic:
+        return self.layout.roughly(self)
 
     def has(self, key: str) -> bool:
         return any(reading.has(key) for reading in self.readings)
@@ -245,9 +249,13 @@ def _between_boards(boards: Boards, mean: physics.Laminate) -> physics.Laminate:
 
 def _board_scatter(boards: Boards) -> float:
     """Its rms value, given how the boards' frequencies stray from one material with any dispersion and extension."""
+    if len(set(boards.board)) < 3:
+        return _BOARD_SCATTER
     rough, frequencies = boards.rough, boards.frequencies
     design = np.column_stack([np.ones(len(frequencies)), boards.sizes.min() / boards.sizes, np.log(frequencies / 1e9)])
     contrasts = linalg.null_space(design.T, rcond=1e-3)
+    if not contrasts.size:
+        return _BOARD_SCATTER
     same_board, same_resonator = (np.equal.outer(firsts, firsts) for firsts in (boards.board, boards.resonator))
     sizes, own = (
         np.array([reading.quantity(key).u for reading in boards.readings]) / boards.readings.nominal(key)
@@ -255,8 +263,6 @@ def _board_scatter(boards: Boards) -> float:
     )
     known = same_resonator * np.outer(sizes, sizes) + np.diag(own**2 + boards.layout.scatter**2)
     between = contrasts.T @ (same_board * np.outer(rough.filling, rough.filling) / 4) @ contrasts
-    if len(set(boards.board)) < 3 or not contrasts.size:
-        return _BOARD_SCATTER
     scores = np.linspace(-4, 4, 81)
     trials = _BOARD_SCATTER * _BOARD_DOUBT**scores
     covariance = contrasts.T @ known @ contrasts + trials[:, None, None] ** 2 * between
