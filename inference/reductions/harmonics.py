@@ -81,7 +81,7 @@ def _each_harmonic(
         comb = comb_of(peaks, sweep.frequency[[0, -1]], order, eps)
         if absent := [number for number in wanted if number not in comb.teeth]:
             raise InputError(f"its harmonics are {_listed(comb.teeth)}, not {_listed(absent)}. Check {line.number}")
-        fits, failures = {}, {}
+        fits, failures = dict[int, Reduction](), dict[int, Exception]()
         for number in wanted or comb.teeth:
             checkpoint("Fitting the harmonics", len(fits), len(wanted or comb.teeth))
             try:

@@ -105,7 +105,9 @@ class Boards:
 
     def _check_numbers(self) -> None:
         for first in set(self.resonator):
-            rows = sorted(np.flatnonzero(np.equal(self.resonator, first)), key=lambda row: self.frequencies[row])
+            rows = sorted(
+                np.flatnonzero(np.equal(self.resonator, first)).tolist(), key=lambda row: self.frequencies[row]
+            )
             for low, high in pairwise(rows):
                 rise = log(self.frequencies[high] / self.frequencies[low])
                 if abs(rise - log(self.numbers[high] / self.numbers[low])) > 0.04 + 0.08 * rise:
@@ -220,7 +222,7 @@ def _with_dispersion(boards: Boards, eps: material.Response) -> physics.Laminate
         scope.report("loss_exponent", loss_exponent, detail=True, local=True)
     else:
         usual = physics.causal_exponent(_USUAL_LOSS)
-        exponent = fixture.assumed(scope, "eps_dispersion", usual, -usual, label=label)
+        exponent = usual + fixture.assumed(scope, "eps_dispersion", 0.0, -usual, label=label)
     scope.report("eps_exponent", exponent, detail=True, local=True)
     if is_stated:
         scope.note(f"The results hold at {reference / 1e9:.4g} GHz.", "reference-frequency")

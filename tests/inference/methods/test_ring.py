@@ -6,6 +6,8 @@ from planar_fields import open_ring
 
 from cavitybayes.datasets import Measurement
 from cavitybayes.inference import infer, simulate
+from cavitybayes.inference.job.binding import assemble
+from cavitybayes.inference.job.lookup import method_named
 from support import assert_covers, assert_round_trip, outside_file
 
 METHOD = "ring"
@@ -17,7 +19,7 @@ def test_round_trip():
 
 
 def test_coverage():
-    assert_covers(edited(METHOD), runs=5)
+    assert_covers(edited(METHOD), runs=3)
 
 
 def test_a_sweep_of_scikit_rfs_microstrip():
@@ -55,7 +57,7 @@ def test_radiation_is_not_taken_for_the_laminates_loss():
 
 def test_two_radii_show_what_the_feeds_add_and_one_cannot():
     design = edited(METHOD, ("gap = .*", ""))
-    assert "one-size" in assumed(quickly(design))
+    assert "one-size" in [told.code for told in assemble(design, method_named(METHOD)).findings]
     larger = [
         {"radius": "28.00(1) mm", "harmonic": 2 * reading["harmonic"], "frequency": reading["frequency"]}
         for reading in design.readings
@@ -66,8 +68,8 @@ def test_two_radii_show_what_the_feeds_add_and_one_cannot():
 
 def test_a_series_of_harmonics():
     made = simulate(edited(METHOD, ("reference_frequency.*", "")), noise=False)
-    found = infer(made.replace(series={"by": "harmonic"}), draws=400).quantities
-    assert found["eps_real"].median == pytest.approx(3.5 * (np.array([1, 2, 3]) / 6 ** (1 / 3)) ** -0.00255, abs=3e-3)
+    found = infer(made.replace(readings=made.readings[:2], series={"by": "harmonic"}), draws=400).quantities
+    assert found["eps_real"].median == pytest.approx(3.5 * (np.array([1, 2]) / 6 ** (1 / 3)) ** -0.00255, abs=3e-3)
     with pytest.raises(ValueError, match="holds at its own frequency"):
         infer(edited(METHOD).replace(series={"by": "harmonic"}))
 

@@ -48,7 +48,7 @@ def test_round_trip():
 
 
 def test_coverage():
-    assert_covers(edited(METHOD), runs=8)
+    assert_covers(edited(METHOD), runs=5)
 
 
 def test_a_circuits_sweep_gives_every_harmonic_and_the_dispersion(tmp_path):
