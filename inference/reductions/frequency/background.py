@@ -17,7 +17,7 @@ CLEAR_GAIN = 20.0  # in χ², beyond the price of a pole's parameters
 _SPARE = 10  # further degrees, whose coefficients show the slow noise
 _PRICE = 4.0  # of a parameter, in χ²
 _BINS_PER_DEGREE = 4
-_MARGIN = 2  # degrees
+_MARGIN = 4  # degrees
 
 
 def with_margin(degree: int) -> int:

@@ -80,7 +80,9 @@ def _peak_without_phase(amplitude: Array, leakage: Array) -> tuple[Array, float]
     """|A + cL|² is A² + Re(CL), with C = 2Ac + |c|². Two sizes of c give each C; they bound the answer."""
     middle = np.maximum(amplitude.real + 2 * leakage, 1e-300)
     half_gap = np.maximum(middle**2 - abs(amplitude) ** 2, 0).mean() ** 0.5
-    return np.sqrt(middle), float(half_gap / (2 * middle[0] ** 0.5))
+    # No steady leakage has a negative power. An echo beating with the mode's tails does, and is about as strong.
+    echo = max(-leakage[0] - 3 * leakage.std(), 0.0) ** 0.5 / 2
+    return np.sqrt(middle), float(np.hypot(half_gap / (2 * middle[0] ** 0.5), echo))
 
 
 def _dip_without_phase(amplitude: Array, background: Callable[[Array], Array], floor: Array, is_over: bool) -> Array:

@@ -9,7 +9,7 @@ from .poles import PoleFit, gains, lorentzian, strengths
 SHARPER = 3  # times as narrow as a broad pole, another may be a true mode on ripple
 _MOST_ECHOES = 3
 _CLEARLY = 10.0  # in χ²
-_CHANCE = 0.5  # that a sweep has a further echo or neighbour, before looking
+_CHANCE = 0.9  # that a sweep has a further echo or neighbour, before looking: few cables are free of both
 _NEIGHBOURS = np.array(
     [side * centre + 1j * width for side in (-1, 1) for centre in (1, 2, 3, 5, 8) for width in (1, 2, 4)]
 )
