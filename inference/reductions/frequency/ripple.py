@@ -61,7 +61,9 @@ def faint_ripple(fit: PoleFit, variance: float, inverse_information: Array) -> t
     flat = pairs.reshape(-1, pairs.shape[-1])
     pulls = flat @ fit.jacobian @ inverse_information
     left = (flat - pulls @ fit.jacobian.T).reshape(pairs.shape)
-    precision = left @ pairs.swapaxes(1, 2) / variance + np.eye(2) * (2 / _SIZES**2)[:, None, None, None]
+    # What an echo leaves, and how far it strains the delay's prior. Sums of squares stay positive through rounding.
+    strain = pulls[:, len(fit.shape) - 1].reshape(-1, 2, 1) / (2 * np.pi * fit.segment.half_span * fit.prior.sd)
+    precision = left @ left.mT / variance + strain @ strain.mT + np.eye(2) * (2 / _SIZES**2)[:, None, None, None]
     spread, scores = np.linalg.inv(precision), left @ fit.residuals / variance
     means = np.einsum("stij,tj->sti", spread, scores)
     evidence = (means * scores).sum(axis=-1) / 2 - np.linalg.slogdet(precision)[1] / 2 - np.log(_SIZES**2 / 2)[:, None]

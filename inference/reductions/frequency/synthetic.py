@@ -12,15 +12,19 @@ from ....datasets.sweeps import Settings, parse_sweeps, read_sweep
 from ....forward_models.graph import Array
 from .poles import lorentzian
 
-_UNITS = {"frequency": "Hz", "q_loaded": "", "q_unloaded": "", "noise": "", "delay": "s", "leakage": ""}
+_UNITS = {"frequency": "Hz", "q_loaded": "", "q_unloaded": "", "noise": "", "delay": "s", "leakage": "", "ripple": ""}
 _NEAREST_LEAK = 3  # half spans from the centre
+_PERIODS = (2, 50)  # of a ripple, in linewidths
 _ABOUT_FITTING = ("coupling", "coupled", "asymmetry", "background", "near", "window", "thru", "delay")
 
 
 def with_synthetic_sweeps(
     measurement: Measurement, truth: Mapping[str, Any], rng: np.random.Generator, spread: float
 ) -> Measurement:
-    """`noise` is the sd of each of the real and the imaginary part, and `leakage` the rms size of a background."""
+    """`noise` is the sd of each of the real and the imaginary part.
+
+    `leakage` is the rms size of a random background, and `ripple` that of a random standing wave in the gain.
+    """
     true = _true_values(truth, measurement.place)
     readings = []
     for number, reading in enumerate(measurement.readings, 1):
@@ -31,11 +35,16 @@ def with_synthetic_sweeps(
         thru_error, repeats = spread * rng.standard_normal(), []
         leakage = bool(spread) * true["leakage"] * (rng.standard_normal(2) @ [1, 1j]) / 2**0.5
         slope = rng.uniform(-1, 1) / _NEAREST_LEAK
+        ripple, period = 0.0, 1.0
+        if spread and true["ripple"]:
+            ripple = true["ripple"] * (rng.standard_normal(2) @ [1, 1j]) / 2**0.5
+            period = np.exp(rng.uniform(*np.log(_PERIODS))) * true["frequency"] / true["q_loaded"]
         for settings in parse_sweeps(reading["sweep"]):
             sweep = read_sweep(measurement.locate(settings.file) if settings.file else None, settings)
             position = np.interp(sweep.frequency, sweep.frequency[[0, -1]], [-1, 1])
             # The tail of a distant mode.
             values = _response(sweep.frequency, true, settings, thru_error) + leakage / (1 - slope * position)
+            values *= 1 + ripple * np.expm1(-2j * np.pi * (sweep.frequency - true["frequency"]) / period)
             values *= np.exp(-2j * np.pi * sweep.frequency * true["delay"])
             values += spread * true["noise"] * (rng.standard_normal((len(values), 2)) @ [1, 1j])
             points = {"real": values.real, "imag": values.imag} if sweep.has_phase else {"magnitude": abs(values)}
@@ -47,7 +56,7 @@ def with_synthetic_sweeps(
 
 
 def _true_values(truth: Mapping[str, Any], place: str) -> dict[str, float]:
-    true = {"delay": 0.0, "leakage": 0.0}
+    true = {"delay": 0.0, "leakage": 0.0, "ripple": 0.0}
     for key, raw in truth.items():
         try:
             if key not in _UNITS:

@@ -58,12 +58,13 @@ def test_an_unknown_delay_trades_against_leakage_and_the_uncertainty_allows_for_
 
 @pytest.mark.parametrize("coupling", COUPLINGS)
 def test_errors_are_as_large_as_stated(coupling):
+    """They are up to a quarter smaller, since each fit allows for an echo under the noise, and these sweeps have none."""
     f = axis(101)
     gain = 1 if coupling == "transmission" else 0.3 * (1 + (f - F0) / 2e8)
     fits = [reduced(f, measured(f, gain * circuit(f, coupling), seed=seed), coupling) for seed in range(20)]
     squares = np.sum([scores(fit, coupling) ** 2 for fit in fits], axis=0)
     assert (stats.chi2.sf(squares, 20) > 0.002).all()
-    assert (squares[:2] > stats.chi2.ppf(0.002, 20)).all()
+    assert (squares[:2] > 0.75**2 * stats.chi2.ppf(0.002, 20)).all()
     assert sum(bool(said(fit, "warning")) for fit in fits) <= 2
 
 

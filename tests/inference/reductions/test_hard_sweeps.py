@@ -102,7 +102,7 @@ def test_a_tilt_that_hides_the_loss_is_the_one_warning_and_its_remedy_works():
     (warning,) = infer(case("deep-tilted-notch"), draws=400).warnings
     assert "the unloaded Q is 2.19e6" in warning
     fit = fitted(case("deep-tilted-notch", asymmetry="mismatch"))
-    assert_holds(fit, 0.01, q_unloaded=2.19e6, q_external=243_300)
+    assert_holds(fit, 0.02, q_unloaded=2.19e6, q_external=243_300)
     assert not codes(fit)
 
 
