@@ -26,6 +26,7 @@ SAMPLE_KEYS = {
 _RADIUS_RANGE = (1e-4, 2.0)
 _STARTS = 8
 _LEAST_EPS = 0.5
+_POOR_FERRITE = 1e-3
 _BEST_METAL, _COLD = 8e7, 250.0  # S/m and K; silver has 6.3e7 S/m at 20 °C, and 7.5e7 at 250 K
 
 
@@ -98,6 +99,12 @@ def assumed(
     return _supplied(scope, name, quantity, unit, label)
 
 
+def ferrite_loss_tangent(scope: Scope) -> Tensor:
+    """A ferrite's unstated `sample_tan_delta`: anything up to that of a poor one."""
+    half, label = _POOR_FERRITE / 2, scope.keys["sample_tan_delta"].noun
+    return assumed(scope, "sample_tan_delta", half, half / 3**0.5, "", "rectangular", label)
+
+
 def model_error(scope: Scope, name: str, u: float, label: str) -> Tensor:
     """The error of one of our own approximations, evaluated against an exact solution. It has a line in budgets."""
     return _supplied(scope, name, Quantity(0.0, u, basis="B"), "", label)
@@ -123,12 +130,16 @@ def check_lowered(reading: Section, empty: float, remedy: str) -> None:
 
 def eps_range(scope: Scope, default: tuple[float, float]) -> tuple[float, float]:
     """The values of ε′ that `[unknowns]` allows."""
+    return allowed_range(scope, "eps_real", default, _LEAST_EPS)
+
+
+def allowed_range(scope: Scope, name: str, default: tuple[float, float], least: float) -> tuple[float, float]:
     try:
-        prior = parse_prior(scope.measurement.unknowns.get("eps_real", default), "", None)
+        prior = parse_prior(scope.measurement.unknowns.get(name, default), "", None)
     except InputError as error:
-        raise error.at(f"{scope.source.place}unknowns.eps_real") from None
+        raise error.at(f"{scope.source.place}unknowns.{name}") from None
     low, high = (prior.low, prior.high) if isinstance(prior, Range) else prior.value + prior.u * np.array([-4, 4])
-    return max(low, _LEAST_EPS), max(high, _LEAST_EPS)
+    return max(low, least), max(high, least)
 
 
 def frequency_range(frequency: Callable[[Tensor], Tensor], eps: tuple[float, float]) -> tuple[float, float] | None:

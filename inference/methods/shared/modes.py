@@ -8,5 +8,8 @@ _NARROW = 1.25  # of the highest ε′ allowed over the lowest
 
 def is_known_closely(scope: Scope, default: tuple[float, float]) -> bool:
     """Whether the stated range of ε′ is so narrow that a neighbouring mode would fall outside it."""
-    low, high = fixture.eps_range(scope, default)
-    return high <= _NARROW * low
+    return is_narrow(fixture.eps_range(scope, default))
+
+
+def is_narrow(allowed: tuple[float, float]) -> bool:
+    return allowed[1] <= _NARROW * allowed[0]

@@ -1,5 +1,6 @@
 import pytest
-from fixture_files import assert_recovers, assert_refused, edited, quickly, warned
+from fixture_files import assert_recovers, assert_refused, edited, quickly, shares, warned
+from open_resonator_readings import peak
 
 from cavitybayes.datasets import load
 from cavitybayes.inference import NoTrustworthyResult, infer, simulate
@@ -89,3 +90,46 @@ def test_one_rod_needs_the_conductivity():
 )
 def test_bad_input(old, new, message):
     assert_refused(edited(METHOD, (old, new)), message)
+
+
+FERRITE = load("courtney-ferrite")
+SIZES = {key: value for key, value in FERRITE.inputs.items() if not key.startswith("sample_")}
+
+
+def test_a_ferrite_of_known_permittivity_gives_its_permeability():
+    result = quickly(FERRITE)
+    assert_recovers(result, mu_real=0.85, tan_delta_m=4e-4)
+    assert not result.warnings and "eps_real" not in result.quantities
+    assert shares(result, "mu_real")["sample_eps"] > 0.9 and "demagnetised" in assumed(result)
+
+
+def test_a_ferrites_coverage():
+    assert_covers(FERRITE, runs=8)
+
+
+def test_the_permittivity_may_stand_among_the_unknowns():
+    known = {"eps_real": "15.00(3)", "tan_delta_e": "1.0(3)e-4", "mu_real": [0.8, 0.9]}
+    result = quickly(FERRITE.replace(inputs=SIZES, unknowns=known))
+    assert_recovers(result, mu_real=0.85, tan_delta_m=4e-4)
+    assert not result.warnings and "mode-identity" not in assumed(result)
+
+
+def test_what_one_mode_cannot_part_is_said():
+    free = FERRITE.replace(
+        readings=[{"frequency": "9628(5) MHz"}], unknowns={"eps_real": [14, 16], "mu_real": [0.3, 2]}
+    )
+    assert warned(quickly(free.replace(inputs={"radius": "6 mm", "height": "6 mm"})), "not determine")
+    assert quickly(FERRITE.replace(inputs={**SIZES, "sample_eps": 15})).assumed.count("sample_tan_delta") == 1
+    assert_refused(FERRITE.replace(inputs=SIZES, unknowns={"mu_real": [0.3, 2]}), "sample_eps: this key is missing")
+    assert_refused(FERRITE.replace(unknowns={"eps_real": 15}), "Keep one")
+
+
+def test_a_ferrite_over_temperature_from_sweeps():
+    readings = []
+    for celsius, mu in [(20, 0.85), (60, 0.87), (100, 0.89)]:
+        (made,) = simulate(FERRITE, {"mu_real": mu}, noise=False).readings
+        frequency, q = 1e6 * float(made["frequency"]["value"].split()[0]), float(made["q_unloaded"]["value"])
+        readings.append({"temperature": f"{celsius} °C", "sweep": peak(frequency, q)})
+    result = infer(FERRITE.replace(readings=readings, series={"by": "temperature"}), draws=400)
+    assert result.quantities["mu_real"].median == pytest.approx([0.85, 0.87, 0.89], abs=5e-4)
+    assert result.quantities["tan_delta_m"].median == pytest.approx([4e-4] * 3, abs=1e-5)
