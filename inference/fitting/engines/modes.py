@@ -34,7 +34,7 @@ class Mode:
 def random_starts(target: Target, count: int, rng: np.random.Generator) -> Array:
     """Starts spread over the ranges that the method gave no start for, with inputs at their stated values."""
     hints = {free.rv: free.start for free in target.assembly.free if free.start is not None}
-    if sum(target.ranged[target.rows[rv]].size for rv in hints) == target.ranged.sum():
+    if sum(target.ranged[target.rows[rv]].sum() for rv in hints) == target.ranged.sum():
         count = 1
     count = max([count, *(hint.shape[1] for hint in hints.values())])
     starts = np.zeros((target.dim, count))
