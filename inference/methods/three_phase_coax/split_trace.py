@@ -56,7 +56,11 @@ def split_traces(measurement: Measurement) -> Measurement:
     if "degenerate-modes" not in str(measurement.setup.get("checked", measurement.inputs.get("checked"))):
         remedy = 'Tune the empty trace to one peak, then write `checked = ["degenerate-modes"]`.'
         remarks.append(Remark("assumption", "degenerate-modes", "The empty cavity's two modes coincide.", remedy))
-    changes = {"readings": readings, "correlations": correlations, "remarks": (*measurement.remarks, *remarks)}
+    changes: dict[str, Any] = {"readings": readings, "correlations": correlations}
+    changes["remarks"] = (*measurement.remarks, *remarks)
+    if str(default).strip().lower() == "both":  # each reading now has a sense of its own
+        for table in ("setup", "inputs"):
+            changes[table] = {key: raw for key, raw in getattr(measurement, table).items() if key != "sense"}
     return measurement.model_copy(update=changes)
 
 

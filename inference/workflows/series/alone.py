@@ -43,9 +43,8 @@ def infer_alone(
 
     count = fit.signed.sample.points.shape[1]
     signed, physical = picked(fit.signed_draws, count), picked(fit.physical_draws, fit.physical.sample.points.shape[1])
-    determined = picked({name: fit.determined(name) for name in elements}, 1)[:, 0] & (
-        len(branches_of(fit.physical)) == 1
-    )
+    determined = picked({name: fit.determined(name) for name in elements}, 1)[:, 0].astype(bool)
+    determined &= len(branches_of(fit.physical)) == 1
     linear, names = fit.linear, [element_names(name, shapes[name])[at] for name, at in elements.items()]
     known = [name in linear.results for name in names]
     values = np.where(

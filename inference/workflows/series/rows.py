@@ -59,6 +59,11 @@ class Row:
             return name, quantity
         return (key, quantity) if (quantity := self._parsed(key, common.get(key))) else None
 
+    def has_one(self, key: str) -> bool:
+        """Whether the readings of the row's specimen all state the same value of a key, if any."""
+        own = (reading for reading in self.measurement.readings[self.shared :] if not is_fixture(reading))
+        return len({getattr(self._parsed(key, reading.get(key)), "value", None) for reading in own} - {None}) <= 1
+
     def owns(self, name: str) -> bool:
         match = READING.search(name)
         return match is not None and int(match[1]) > self.shared

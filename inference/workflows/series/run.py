@@ -146,6 +146,7 @@ def _stated(
             key in sheet.keys
             and key not in outcomes
             and (key not in read or key == "frequency" or key == sheet.settings.by)
+            and (key == "frequency" or key == sheet.settings.by or all(r.row.has_one(key) for r in responses))
         ):
             found = [response.row.stated(key) for response in responses]
             if first := next(filter(None, found), None):

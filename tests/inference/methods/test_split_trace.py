@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from fixture_files import assert_recovers, assert_refused, quickly
 
-from cavitybayes.datasets import Measurement
-from cavitybayes.inference import NoTrustworthyResult, build_model
+from cavitybayes.datasets import InputError, Measurement
+from cavitybayes.inference import NoTrustworthyResult, build_model, infer
 from cavitybayes.inference.methods import three_phase_coax
 
 OE = 1000 / (4 * pi)
@@ -54,6 +54,18 @@ def test_the_fits_errors_are_as_large_as_it_says():
     true = read(rng, 1e-8)[0]
     scores = [(value - true) / u for value, u in (read(rng, 5e-5) for _ in range(12))]
     assert 0.7 < np.sqrt(np.mean(np.square(scores))) < 1.3
+
+
+def test_the_setup_may_give_the_sense_of_every_trace():
+    reading = {key: value for key, value in trace(400, np.random.default_rng(0)).items() if key != "sense"}
+    result = quickly(measurement(reading, sense="both", material="pointwise"))
+    assert len(result.quantities["chi_eff_imag"].median) == 2 and not result.warnings
+
+
+def test_a_series_whose_rows_hold_both_senses_is_refused_in_words():
+    both = measurement(trace(400, np.random.default_rng(0)), material="pointwise")
+    with pytest.raises(InputError, match="no result has one value for each row"):
+        infer(both.replace(series={"by": "field"}), draws=400)
 
 
 def test_one_resonance_is_refused():
