@@ -11,6 +11,7 @@ _CODES = (
     "bare-copper",
     "computed-filling",
     "degenerate-modes",
+    "demagnetised",
     "fixed-frequency",
     "ideal-circuit",
     "ideal-ports",
