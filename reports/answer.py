@@ -35,6 +35,7 @@ def to_improve(result: Result) -> str:
     """The largest source of uncertainty in the result that the verdicts leave most in doubt, or else in the first."""
     doubts = [c.quantity for c in result.claims if {s.outcome for s in statements_on(result, c)} - {"PASS", "FAIL"}]
     main = [name for name in result.budget if not result.quantities[name.partition("[")[0]].detail]
+    main = [name for name in main if result.quantities[name.partition("[")[0]].lower_limit is None]
     main.sort(key=lambda name: name.startswith(_POSITIONS))
     name = next((name for name in [*reversed(doubts), *main] if name in result.budget), None)
     if not result.ok or name is None or not (found := leading_source(result.budget[name], result.names)):

@@ -40,7 +40,9 @@ def in_shown_unit(stated: Stated, values: object) -> tuple[np.ndarray, str]:
 
 
 def key_heading(key: str, unit: str) -> Text:
-    return with_unit(typeset(key) if key == "frequency" else text(key.replace("_", " ").capitalize()), unit)
+    return with_unit(
+        typeset(key) if key == "frequency" else text(key.rpartition(".")[2].replace("_", " ").capitalize()), unit
+    )
 
 
 def result_heading(name: str, unit: str) -> Text:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from ...datasets.errors import InputError, suggest
 from ...datasets.measurement import Measurement, SharedError
 from ...datasets.quantity import Quantity, parse_quantity
-from .keys import COMMON_KEYS, Key
+from .keys import COMMON_KEYS, Key, with_entries
 
 _RELATIVE = re.compile(r"(%|ppm)\s*$")
 _UNIT = re.compile(r"^[\s±]*[-+\d.,]+(?:[eE][-+]?\d+)?\s*")
@@ -26,6 +26,7 @@ class StatedError:
 
 def stated_errors(measurement: Measurement, keys: Mapping[str, Key]) -> list[StatedError]:
     """The errors in SI. A key of a nested table is written like backing.thickness."""
+    keys = with_entries(keys, measurement.setup, measurement.inputs)
     numeric = _numeric({"temperature": COMMON_KEYS["temperature"], **keys})
     errors: list[StatedError] = []
     for number, written in enumerate(measurement.errors, 1):
@@ -39,7 +40,7 @@ def stated_errors(measurement: Measurement, keys: Mapping[str, Key]) -> list[Sta
 
 
 def _numeric(keys: Mapping[str, Key]) -> dict[str, Key]:
-    found = {name: key for name, key in keys.items() if not key.choices and key.table is None}
+    found = {name: key for name, key in keys.items() if not (key.choices or key.entries) and key.table is None}
     for name, key in keys.items():
         found |= {f"{name}.{inner}": spec for inner, spec in _numeric(key.table or {}).items()}
     return found

@@ -4,6 +4,7 @@ from ...inference.fitting.analysis.summary import Summary
 from ...inference.job.result import Result
 from ..series import foot, of_rows, result_heading, stated_columns
 from ..spans import percent, text, unit_text
+from ..terminal import brief
 from .model import Cell, Style, Table
 from .notes import flags_of, notes_on, subject_of
 from .numbers import Number
@@ -25,7 +26,9 @@ def series_table(result: Result, style: Style) -> tuple[Table, list[str]]:
 
     def cells(name: str, summary: Summary) -> list[Cell]:
         shown = style.shown(name, summary)
-        return style.cells(shown) if style.tidy and shown.determined else [style.estimate(shown), *[()] * (width - 1)]
+        if style.tidy and not shown.determined:
+            return [text(brief(shown)), *[()] * (width - 1)]
+        return style.cells(shown) if style.tidy else [style.estimate(shown)]
 
     header = [heading for heading, _ in stated]
     for name in names:

@@ -6,6 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ....forward_models.graph import Array
+from ...model.records import Limit
 
 Interval = Literal["equal-tailed", "shortest"]
 _CANDIDATES = 101  # for the shortest interval
@@ -71,6 +72,15 @@ def interval_of(draws: Array, prob: float, interval: Interval = "equal-tailed") 
 def with_upper_limit(physical: Summary, signed: Summary, draws: Array, prob: float) -> Summary:
     limits = np.where(np.array(signed.lower) <= 0, np.quantile(draws, prob, axis=-1), np.array(None))
     return replace(physical, upper_limit=limits.tolist())
+
+
+def limited(summary: Summary, limit: Limit, prob: float) -> Summary:
+    """A scalar that the readings bound from one side at most."""
+    if limit.above is not None:
+        return replace(summary, lower_limit=float(np.quantile(limit.above, 1 - prob)))
+    if limit.below is not None:
+        return replace(summary, upper_limit=float(np.quantile(limit.below, prob)), determined=True)
+    return summary
 
 
 def element_names(name: str, shape: tuple[int, ...]) -> list[str]:

@@ -25,7 +25,7 @@ _REGION_KEYS = {
     "tan_delta": Key("the dielectric's loss tangent", sign="nonnegative", label="loss tangent"),
 }
 KEYS = {
-    "sizes": Key('a table of named lengths, as in { gap = "2.00(1) mm" }', label="sizes"),
+    "sizes": Key('a table of named lengths, as in { gap = "2.00(1) mm" }', label="sizes", entries="m"),
     "regions": Key(
         "a list of rectangles; the first is the whole inside, and later ones cover earlier", table=_REGION_KEYS
     ),

@@ -11,7 +11,15 @@ from ....datasets.errors import InputError, suggest
 from ....datasets.measurement import Claim, Measurement
 from ....forward_models.graph import Array
 from ...fitting.analysis.claims import judge_draws
-from ...fitting.analysis.summary import Interval, Summary, correlation_matrix, interval_of, summarise, with_upper_limit
+from ...fitting.analysis.summary import (
+    Interval,
+    Summary,
+    correlation_matrix,
+    interval_of,
+    limited,
+    summarise,
+    with_upper_limit,
+)
 from ...fitting.analysis.verdicts import Verdict
 from ...job.conditions import conditions_of
 from ...job.result import Result, worded
@@ -27,6 +35,7 @@ from .rows import STAND_IN
 from .tree import tree_of
 
 MOST_BUDGETED_ROWS = 64
+_OF_A_LIMIT = ("determined", "lower_limit", "upper_limit")
 
 
 @dataclass(frozen=True)
@@ -112,7 +121,20 @@ class Conclusion:
                 physical[name] = with_upper_limit(physical[name], signed[name], held, self.prob)
             elif estimate and estimate.is_limit:
                 physical[name] = replace(physical[name], upper_limit=float(np.quantile(held, self.prob)))
+            if not estimate and held.ndim > 1:
+                physical[name] = self._with_limits(name, physical[name])
         return signed, physical
+
+    def _with_limits(self, name: str, summary: Summary) -> Summary:
+        """Some rows' readings may bound a result from one side alone."""
+        limits = [response.sampled and response.sampled.limits.get(name) for response in self.responses]
+        if not any(limits):
+            return summary
+        rows = [
+            limited(row, limit, self.prob) if limit else row
+            for row, limit in zip(summary.elements(), limits, strict=True)
+        ]
+        return replace(summary, **{key: [getattr(row, key) for row in rows] for key in _OF_A_LIMIT})
 
     def _budgets(self) -> Iterator[tuple[str, budgets.Budget]]:
         """Those of the law, and of the first rows."""

@@ -16,6 +16,7 @@ from ...model.correlations import identity
 from ...model.distributions import from_score
 from ...model.findings import Finding
 from ...model.names import Names
+from ...model.records import Limit
 from ...model.shared_errors import StatedError
 from .rows import Row, is_fixture
 
@@ -67,6 +68,7 @@ class Sampled:
     physical: Array
     determined: Array
     diagnostics: Mapping[str, float]
+    limits: Mapping[str, Limit] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)

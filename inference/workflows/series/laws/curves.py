@@ -65,7 +65,13 @@ def polynomial(
     return Curve(("a straight line", "a parabola")[degree - 1], [name], parameters, predict, lambda *_: starts, results)
 
 
-_COEFFICIENTS = {"eps_real": "tau_eps", "mu_real": "tau_mu", "frequency": "tau_f", "stated frequency": "tau_f"}
+_COEFFICIENTS = {
+    "eps_real": "tau_eps",
+    "eps_real_axial": "tau_eps_axial",
+    "mu_real": "tau_mu",
+    "frequency": "tau_f",
+    "stated frequency": "tau_f",
+}
 
 
 def _per(outcome: Outcome, axis: Outcome, power: int) -> Outcome:
@@ -75,7 +81,13 @@ def _per(outcome: Outcome, axis: Outcome, power: int) -> Outcome:
         below = f"({by})" if "/" in by else by
         return f"{unit or 1}/{below}{'^2' * (power == 2)}" if by else unit
 
-    is_simple = axis.unit in ("Hz", "m", "W", "s") and axis.display_unit.isalpha() and "dB" not in axis.display_unit
+    # A field in tesla or gauss is μ₀H, which only the field's own conversion knows.
+    is_oersted = axis.unit == "A/m" and axis.display_unit.endswith("Oe")
+    is_simple = (
+        (is_oersted or axis.unit in ("Hz", "m", "W", "s"))
+        and axis.display_unit.isalpha()
+        and "dB" not in axis.display_unit
+    )
     shown = divided(outcome.unit, axis.display_unit) if is_simple and "dB" not in outcome.unit else ""
     return Outcome(divided(outcome.unit, axis.unit), shown)
 
