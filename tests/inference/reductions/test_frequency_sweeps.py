@@ -58,7 +58,7 @@ def test_an_unknown_delay_trades_against_leakage_and_the_uncertainty_allows_for_
 
 @pytest.mark.parametrize("coupling", COUPLINGS)
 def test_errors_are_as_large_as_stated(coupling):
-    """They are up to a quarter smaller, since each fit allows for an echo under the noise, and these sweeps have none."""
+    """They are up to a quarter smaller: each fit allows for an echo under the noise, and these sweeps have none."""
     f = axis(101)
     gain = 1 if coupling == "transmission" else 0.3 * (1 + (f - F0) / 2e8)
     fits = [reduced(f, measured(f, gain * circuit(f, coupling), seed=seed), coupling) for seed in range(20)]
