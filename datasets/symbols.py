@@ -76,6 +76,7 @@ SYMBOLS = {
     **{f"chi_static_{term}": f"*χ*_{{{term}}}" for term in (1, 2, 3)},
     "tau_eps": "*τ*_{ε}",
     "tau_mu": "*τ*_{μ}",
+    "tau_eps_axial": "*τ*_{ε, axial}",
     "tau_f": "*τ*_{f}",
 }
 # The words before a result's symbol, for what a law makes of it, as in eps_real_mean.

@@ -11,7 +11,7 @@ from ..fitting.analysis import checks
 from ..fitting.analysis.budget import budgets
 from ..fitting.analysis.claims import check_claims, findings_on, judge
 from ..fitting.analysis.fit import Fit, branches_of
-from ..fitting.analysis.summary import Interval, Summary, correlation_matrix, summarise, with_upper_limit
+from ..fitting.analysis.summary import Interval, Summary, correlation_matrix, limited, summarise, with_upper_limit
 from ..fitting.engines.views import Engine
 from ..fitting.posterior import fit_model
 from ..model import Method
@@ -74,7 +74,7 @@ def conclude(
     for name, report in assembly.reports.items():
         if report.loss is not None:
             quantities[name] = with_upper_limit(quantities[name], signed[name], fit.physical_draws[name], prob)
-    quantities = _with_limits(quantities, fit, prob)
+    quantities |= {name: limited(quantities[name], limit, prob) for name, limit in fit.limits.items()}
     masks = branches_of(fit.physical)
     branches = [
         Branch(
@@ -115,16 +115,6 @@ def _summaries(fit: Fit, draws: dict[str, Any], prob: float, interval: Interval)
         )
         for name, report in fit.assembly.reports.items()
     }
-
-
-def _with_limits(summaries: dict[str, Summary], fit: Fit, prob: float) -> dict[str, Summary]:
-    limited = dict(summaries)
-    for name, limit in fit.limits.items():
-        if limit.above is not None:
-            limited[name] = replace(limited[name], lower_limit=float(np.quantile(limit.above, 1 - prob)))
-        if limit.below is not None:
-            limited[name] = replace(limited[name], upper_limit=float(np.quantile(limit.below, prob)), determined=True)
-    return limited
 
 
 def _correlation(fit: Fit) -> dict[str, dict[str, float]]:
