@@ -6,6 +6,8 @@ from math import pi
 import numpy as np
 import pytensor.tensor as pt
 
+from ...datasets.errors import InputError
+from ...datasets.measurement import Measurement
 from ...forward_models import cavity_perturbation, guides, three_phase_coax
 from ...forward_models import ferrite_sphere as physics
 from ...forward_models.ferrite import SPHERE, Ferrite, larmor_field
@@ -32,6 +34,7 @@ keys = {
     "field": Key("the applied bias field", "A/m", label="bias field"),
     "attenuation": Key("the fall in transmission from that far from the line", "dB", "any", label="attenuation"),
     "attenuation_offset": Key("what the attenuation reads far from the line", "dB", "any", label="reference level"),
+    "transmission_offset": Key("what the transmission reads far from the line", "dB", "any", label="reference level"),
     "frequency": Key(
         "the frequency; without an attenuation, the reading's resonant frequency", "Hz", label="frequency"
     ),
@@ -47,6 +50,7 @@ _FERRITE_EPS = 15.0
 _SIZE_ERROR = 0.25  # of the correction: the share that comes from outside the sphere, which the walls alter
 _LARGEST_SIZE_TERM = 0.03
 _MODE_TOLERANCE = 0.05
+_LEVELS = (-200.0, 100.0)  # dB
 _ROUGH_TUNING = 0.1  # half widths, which costs 0.04 dB
 _SPLIT = 0.35  # of (1 + C) times the cavity's width over the line's; the peak splits near 0.41
 _DRIFT, _MISPLACED = 0.006, 0.02  # 0.05 dB of the reference level; 1 mm off the maximum in X band
@@ -63,8 +67,8 @@ def bind(scope: Scope) -> None:
     applied, filling = ferrite.applied_field(scope, readings), _filling(readings) * gain
     ferrite.warn_if_unsaturated(scope, sample, applied, SPHERE)
     for part, observe in [
-        (readings.having("attenuation"), _observe_attenuation),
-        (readings.where(lambda reading: not reading.owns("attenuation")), _observe_resonances),
+        (readings.where(_is_level), _observe_attenuation),
+        (readings.where(lambda reading: not _is_level(reading)), _observe_resonances),
     ]:
         if part:
             rows = np.array(part.positions)
@@ -78,6 +82,17 @@ def bind(scope: Scope) -> None:
         finding = Finding("assumption", "sample-place", "The sphere lies at the magnetic field's maximum.", remedy)
         assume(scope, finding, _MISPLACED * stated.saturation, stated.saturation)
     scope.advise("Read the resonance, both half-width points, and fields well outside them.")
+
+
+def reduce(measurement: Measurement) -> Measurement:
+    """Catch a sweep of field before it is read as one of frequency."""
+    for number, reading in enumerate(measurement.readings, 1):
+        if "sweep" in reading and "field" not in {*reading, *measurement.inputs, *measurement.setup}:
+            raise InputError(
+                f"{measurement.place}readings[{number}].sweep: this is a sweep of frequency, which needs its field. "
+                'For a sweep of field, write file = "line.csv", with columns of field and attenuation or transmission.'
+            )
+    return measurement
 
 
 def _observe_attenuation(scope: Scope, readings: Readings, sample: Ferrite, applied: Tensor, filling: Tensor) -> None:
@@ -97,6 +112,10 @@ def _observe_attenuation(scope: Scope, readings: Readings, sample: Ferrite, appl
     else:
         attenuation = physics.tracked(*cavity)
         _warn_if_split(scope, pull > _SPLIT)
+    if raw := readings.having("transmission"):
+        scope.observe(readings, "transmission", _far_level(scope, readings, raw) - attenuation)
+    if not readings.having("attenuation"):
+        return
     scope.observe(readings, "attenuation", attenuation + readings.input("attenuation_offset", 0.0))
     if not any(reading.has("attenuation_offset") for reading in readings):
         message, remedy = "The reference level is exact and steady.", "Give `attenuation_offset`, with its uncertainty."
@@ -106,6 +125,16 @@ def _observe_attenuation(scope: Scope, readings: Readings, sample: Ferrite, appl
             _DRIFT * width * (1 + 1 / pt.max(depth)),
             width,
         )
+
+
+def _far_level(scope: Scope, readings: Readings, raw: Readings) -> Tensor:
+    """The transmission far from the line: as stated, or else inferred from the line's wings."""
+    if any(reading.has("transmission_offset") for reading in raw):
+        return readings.input("transmission_offset")
+    start = raw.nominal("transmission").max()
+    level = scope.unknown("transmission_offset", _LEVELS, "dB", start=start, local=True)
+    scope.report("transmission_offset", level, "dB", detail=True, local=True)
+    return level
 
 
 def _observe_resonances(scope: Scope, readings: Readings, sample: Ferrite, applied: Tensor, filling: Tensor) -> None:
@@ -169,6 +198,8 @@ def _starts(readings: Readings, frequency: float) -> dict[str, list[float]]:
     def loss(reading: Section) -> float:
         if reading.owns("attenuation"):
             return reading.nominal("attenuation")
+        if _is_level(reading):
+            return -reading.nominal("transmission")
         return -reading.nominal("q_loaded" if reading.owns("q_loaded") else "q_unloaded", np.inf)
 
     fields, peak = readings.nominal("field"), max(readings, key=loss)
@@ -183,15 +214,23 @@ def _starts(readings: Readings, frequency: float) -> dict[str, list[float]]:
 
 
 def _stated_frequency(reading: Section) -> float:
-    return reading.nominal("frequency" if reading.owns("attenuation") else "frequency_empty")
+    return reading.nominal("frequency" if _is_level(reading) else "frequency_empty")
+
+
+def _is_level(reading: Section) -> bool:
+    """Beside a Q, a transmission gives the coupling instead."""
+    return reading.owns("attenuation") or (reading.owns("transmission") and not has_q(reading))
 
 
 def _check(reading: Section) -> None:
-    if not (reading.owns("attenuation") or has_q(reading) or reading.owns("frequency")):
-        raise reading.error("attenuation", "this key is missing. Give it, or the resonance's frequency and Q.")
+    if not (_is_level(reading) or has_q(reading) or reading.owns("frequency")):
+        remedy = "Give it, the transmission, or the resonance's frequency and Q."
+        raise reading.error("attenuation", f"this key is missing. {remedy}")
     if reading.owns("attenuation"):
         stated = reading.quantity("attenuation")
         if stated.value - reading.nominal("attenuation_offset", 0.0) < -max(5 * stated.u, 1.0):
-            raise reading.error("attenuation", "an attenuation is positive. Write a fall of 3 dB as 3 dB.")
+            raise reading.error(
+                "attenuation", "an attenuation is positive. Write a fall of 3 dB as 3 dB, or give transmission."
+            )
     if reading.nominal("filling_factor", 0.0) >= 0.1:
         raise reading.error("filling_factor", "it must be far below 1, such as 3e-5. Check its exponent.")

@@ -39,7 +39,6 @@ keys = {
 default_coupling = "transmission"
 
 _LOOSE = dict.fromkeys(SENSES, 0.03)
-_WORST_DIELECTRIC = 1e-3  # the loss tangent of a poor microwave ferrite
 _HIGH_LOSS = 0.1
 
 
@@ -100,7 +99,4 @@ def _radius_from(empty: Section) -> float:
 
 
 def _dielectric_loss(scope: Scope) -> Tensor:
-    if scope.has("sample_tan_delta"):
-        return scope.input("sample_tan_delta")
-    half, label = _WORST_DIELECTRIC / 2, keys["sample_tan_delta"].noun
-    return fixture.assumed(scope, "sample_tan_delta", half, half / sqrt(3), "", "rectangular", label)
+    return scope.input("sample_tan_delta") if scope.has("sample_tan_delta") else fixture.ferrite_loss_tangent(scope)

@@ -6,6 +6,7 @@ from fixture_files import assert_recovers, assert_refused, assumed, edited, quic
 
 from cavitybayes.datasets import Measurement, load
 from cavitybayes.inference import infer, simulate
+from cavitybayes.reports import describe
 from support import assert_covers, assert_round_trip, outside_file
 
 METHOD, OE = "ferrite-sphere", 1000 / (4 * pi)
@@ -59,12 +60,27 @@ def test_network_analyser_sweeps_at_each_field():
     assert result.quantities["linewidth"].sd < 2 * OE
 
 
+def test_a_raw_sweep_of_field_gives_the_line_and_not_the_wider_dip(tmp_path):
+    """Nothing is retuned, and the levels have no reference. The dip in power is five times as wide as the line."""
+    field = np.linspace(3100, 3500, 81)
+    level = -23.4 - 20 * np.log10(abs(1 + 3000 * 3e-5 * 1780 / (45 + 2j * (9300 / 1.399625 / 2.01 - field))))
+    level += np.random.default_rng(0).normal(0, 0.02, len(field))
+    np.savetxt(path := tmp_path / "dip.csv", np.c_[field, level], delimiter=",", header="field (Oe),transmission (dB)")
+    inputs = {"filling_factor": "3e-5 ± 1 %", "sphere_radius": "0.1 mm", "frequency": "9300 MHz", "q_loaded": 3000}
+    raw = Measurement(method=METHOD, setup={"tuning": "fixed"}, inputs=inputs, readings=[{"file": str(path)}])
+    result = quickly(raw)
+    assert_recovers(result, within=3, linewidth=45 * OE, saturation=1780 * OE, transmission_offset=-23.4)
+    assert result.quantities["linewidth"].sd < 0.2 * OE and not result.warnings
+    assert_refused(raw.replace(readings=[{"sweep": str(path)}]), "For a sweep of field, write file")
+
+
 def test_a_series_of_spheres():
     design = edited(METHOD)
     made = [simulate(design, {"linewidth": f"{width} Oe"}, noise=False) for width in (50, 70)]
     readings = [{**reading, "label": label} for label, one in zip("AB", made, strict=True) for reading in one.readings]
-    found = infer(design.replace(readings=readings, series={"by": "label"}), draws=400).quantities["linewidth"]
-    assert found.median == pytest.approx([50 * OE, 70 * OE], rel=0.003)
+    result = infer(design.replace(readings=readings, series={"by": "label"}), draws=400)
+    assert result.quantities["linewidth"].median == pytest.approx([50 * OE, 70 * OE], rel=0.003)
+    assert "Field" not in describe(result)  # a sphere was read at many fields, so no one field describes its row
 
 
 @pytest.mark.parametrize(
