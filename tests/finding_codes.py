@@ -30,7 +30,7 @@ def made_in(module, path):
     constants = {node.targets[0].id: node.value for node in module.body if is_assignment(node)}
     for call in (node for node in ast.walk(module) if isinstance(node, ast.Call)):
         name = f".{call.func.attr}" if isinstance(call.func, ast.Attribute) else getattr(call.func, "id", "")
-        if name not in MAKERS or ast.unparse(call).startswith("checked.assume("):  # that takes a whole Finding
+        if name not in MAKERS or (call.args and ast.unparse(call.args[0]) == "scope"):  # a helper of the same name
             continue
         place, level = MAKERS[name]
         code = next((word.value for word in call.keywords if word.arg == "code"), None)

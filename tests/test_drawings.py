@@ -9,6 +9,8 @@ from cavitybayes.inference.job.lookup import method_named, method_names
 from cavitybayes.inference.model.keys import COMMON_KEYS
 from support import ROOT
 
+SECTIONS = ["What to measure", "A worked example", "What can go wrong", "Equations", "Checks"]
+
 
 @pytest.fixture
 def drawings(monkeypatch):
@@ -40,3 +42,10 @@ def test_each_label_is_a_key_of_the_method(method, drawings):
             assert value.strip('"') in choices[name]
     saved = (ROOT / f"docs/figures/{method}.svg").read_text(encoding="utf-8")
     assert words_of(saved) == words_of(sheet.svg()), f"run: python -m docs.drawings {method}"
+
+
+@pytest.mark.parametrize("method", method_names())
+def test_each_page_opens_with_its_drawing_and_keeps_the_common_order(method):
+    opening, *sections = (ROOT / f"docs/methods/{method}.md").read_text(encoding="utf-8").split("\n## ")
+    assert f"](../figures/{method}.svg)" in opening
+    assert [title for section in sections if (title := section.partition("\n")[0]) in SECTIONS] == SECTIONS
