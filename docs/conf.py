@@ -6,7 +6,7 @@ from importlib import metadata
 
 from pygments.lexers import TextLexer
 
-logging.getLogger("pytensor.configparser").setLevel(logging.ERROR)  # it chatters when it is imported
+logging.disable(logging.INFO)  # PyTensor and ArviZ chatter when they are imported
 
 project = "cavitybayes"
 release = metadata.version(project)

@@ -169,6 +169,13 @@ def test_the_index_leads_to_every_page_and_the_readme_to_every_method():
     assert [name for name in method_names() if ROOT / f"docs/methods/{name}.md" not in readme & choosing] == []
 
 
+@pytest.mark.parametrize("method", method_names())
+def test_the_readme_and_a_methods_page_agree_on_whether_it_has_seen_measured_data(method):
+    row = re.search(rf"^\| \[{method}\].*", prose_of(PAGES[0]), re.MULTILINE)[0]
+    checks = " ".join(prose_of(ROOT / f"docs/methods/{method}.md").partition("## Checks")[2].lower().split())
+    assert row.endswith("| No |") == ("no measured" in checks)
+
+
 def test_the_readme_gives_the_demos_commands_for_each_system():
     readme = PAGES[0].read_text(encoding="utf-8")
     demo = re.findall(r"\$\(BIN\)/(cavitybayes .*)", (ROOT / "Makefile").read_text(encoding="utf-8"))

@@ -1,5 +1,6 @@
 """Are the intervals true? Simulate many measurements, infer each, and count."""
 
+import logging
 import multiprocessing
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -117,7 +118,10 @@ def _each(task: Any, blocks: list[range], workers: int) -> Iterator[list[Ranks]]
     if workers == 1:
         yield from map(task, blocks)
         return
-    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
+    # Without a compiler, which nothing here needs, each worker's PyTensor would warn of it on import.
+    with ProcessPoolExecutor(
+        workers, multiprocessing.get_context("spawn"), logging.disable, (logging.WARNING,)
+    ) as pool:
         yield from pool.map(task, blocks)
 
 

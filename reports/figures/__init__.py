@@ -9,6 +9,7 @@ from .ranks import rank_histogram
 from .sections import cross_section
 from .series_rows import series
 from .style import save_figure
+from .superconducting import saturation
 from .sweeps import resonance_circle, resonance_curve
 
 __all__ = [
@@ -23,6 +24,7 @@ __all__ = [
     "rank_histogram",
     "resonance_circle",
     "resonance_curve",
+    "saturation",
     "save_figure",
     "series",
     "susceptibility",
