@@ -58,7 +58,7 @@ def infer_alone(
     parts = np.hstack([parts, np.diag(np.sqrt(np.where(excess > _NOTABLE_CURVATURE * first_order, excess, 0.0)))])
     correlation = linalg.block_diag(linear.correlation, np.eye(len(origins) - len(linear.correlation)))
     kept = [finding for finding in findings if not _is_chance(finding, fit, rows_in_all)]
-    sampled = Sampled(signed, physical, determined, fit.physical.sample.diagnostics)
+    sampled = Sampled(signed, physical, determined, fit.physical.sample.diagnostics, fit.limits)
     return Response(assembly.row, context, values, origins, parts, correlation, kept, sampled=sampled)
 
 

@@ -16,6 +16,7 @@ from ....datasets.units import conversion
 from ...job.series import frequency_unit
 from ...model import Key
 from ...model.findings import Finding
+from ...model.keys import flattened
 
 # While a row is bound it has this label, so that what a method says of it can be said of any like row.
 STAND_IN = "⟨row⟩"
@@ -47,14 +48,15 @@ class Row:
         """The quantities in the row's own readings, by their names in its model."""
         found = {}
         for number, reading in enumerate(self.measurement.readings[self.shared :], self.shared + 1):
-            for key, raw in reading.items():
+            for key, raw in flattened(reading, self.keys).items():
                 if quantity := self._parsed(key, raw):
                     found[f"readings[{number}].{key}"] = quantity
         return found
 
     def stated(self, key: str) -> tuple[str, Quantity] | None:
         """The name and the quantity of a key, as the row's specimen has it."""
-        name, common = f"readings[{self.main + 1}].{key}", {**self.measurement.setup, **self.measurement.inputs}
+        name = f"readings[{self.main + 1}].{key}"
+        common = flattened({**self.measurement.setup, **self.measurement.inputs}, self.keys)
         if quantity := self.quantities.get(name) or self._parsed(key, self.written.get(key)):
             return name, quantity
         return (key, quantity) if (quantity := self._parsed(key, common.get(key))) else None
@@ -70,6 +72,8 @@ class Row:
 
     def renumbered(self, text: str) -> str:
         """A name or a message from the row's model, as it reads in the whole series."""
+        text = text.removeprefix(f"{STAND_IN}: ").replace(f" ({STAND_IN})", "")
+        text = text.replace(f"{STAND_IN}, ", "").replace(STAND_IN, "the row")
         numbers = dict(enumerate(self.numbers, 1))
         return READING.sub(lambda match: f"readings[{numbers.get(int(match[1]), match[1])}]", text)
 
@@ -181,7 +185,7 @@ def rows_of(measurement: Measurement, grouping: Grouping, keys: Mapping[str, Key
                 numbers,
                 len(shared),
                 main,
-                readings[specimens[0]],
+                flattened(readings[specimens[0]], keys),
                 is_point=grouping.are_points,
             )
         )

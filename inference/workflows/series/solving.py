@@ -13,6 +13,7 @@ from ...job.binding import bind
 from ...model import Method
 from ...model.bare import BareReading
 from ...model.errors import NoTrustworthyResult
+from ...model.keys import flattened
 from ...model.watch import checkpoint
 from .alone import OF_CHANCE, infer_alone
 from .reading import reason
@@ -154,7 +155,7 @@ def _like_rows(rows: Sequence[Row], ids: Counter[str]) -> Iterable[list[Row]]:
     for row in rows:
         forms: dict[str, Hashable] = {}
         for number, reading in enumerate(row.measurement.readings[row.shared :], row.shared + 1):
-            for key, raw in reading.items():
+            for key, raw in flattened(reading, row.keys).items():
                 name = f"readings[{number}].{key}"
                 if (q := row.quantities.get(name)) is None or isinstance(raw, int):
                     forms[name] = repr(raw)

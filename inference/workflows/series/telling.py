@@ -29,8 +29,7 @@ def of_rows(responses: Sequence[Response]) -> Iterator[Finding]:
     alike: dict[tuple[str, str, str], dict[str, Finding]] = defaultdict(dict)
     for response in responses:
         for told in (*response.row.findings, *response.findings):
-            message = told.message.removeprefix(f"{STAND_IN}: ").replace(f" ({STAND_IN})", "")
-            message = response.row.renumbered(re.sub(f"{STAND_IN}, ", "", message).replace(STAND_IN, "the row"))
+            message = response.row.renumbered(told.message)
             own = replace(
                 told, message=message[:1].upper() + message[1:] if told.message[:1] == STAND_IN[0] else message
             )
