@@ -73,7 +73,7 @@ def _axes(result: Result, dim: str, numbers: Array | None) -> list[Axis]:
         if (si := attributes.get("units")) and len(np.unique(values)) > 1:
             kind = next((kind for kind in ("frequency", "field") if name.endswith(kind)), name)
             stated = attributes.get("display_units", si)
-            unit = stated if stated != si else users_unit(result, kind, si, abs(values).max())
+            unit = stated if stated != si else users_unit(result, kind, si, float(abs(values).max()))
             factor, offset = conversion(unit, si)
             axes.append(Axis(kind, (values - offset) / factor, unit))
     return sorted(axes, key=lambda axis: -len(np.unique(axis.values)))

@@ -65,10 +65,13 @@ def notes(
 
 def _size(rows: list[BudgetRow]) -> str:
     """The uncertainty that all these rows have, if they have one."""
-    sizes = {
-        percentage((row.u or 0.0) / abs(row.value))
-        if row.value and not row.unit
-        else f"{as_stated((row.u or 0.0) / conversion(row.display_unit, row.unit)[0], figures=2)} {row.display_unit}"
-        for row in rows
-    }
+    sizes = set(map(_uncertainty, rows))
     return f"{sizes.pop().strip()} in" if len(sizes) == 1 else "those of"
+
+
+def _uncertainty(row: BudgetRow) -> str:
+    """In its unit, unless it has none or would need a power of ten."""
+    size = as_stated((row.u or 0.0) / conversion(row.display_unit, row.unit)[0], figures=2)
+    if row.value and (not row.unit or "e" in size):
+        return percentage((row.u or 0.0) / abs(row.value))
+    return f"{size} {row.display_unit}"

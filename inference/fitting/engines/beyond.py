@@ -90,5 +90,5 @@ def _climb(target: Target, wide: Target, starts: Array, best: float) -> list[Riv
     kept: list[int] = []
     for index in sorted(np.flatnonzero(good), key=lambda i: (beyond[:, i] / target.prior_sd).sum()):
         if all((abs(points[:, index] - points[:, other]) > sds[:, other]).any() for other in kept):
-            kept.append(index)
+            kept.append(int(index))
     return [Rival(modes[i], beyond[:, i] > 0, float(densities[i] - best)) for i in kept]

@@ -32,7 +32,7 @@ class Branches:
         possible, self.clouds = np.isfinite(weighted.log_weights), []
         size = 20 * (len(weighted.points) + 5)
         labels, counts = np.unique(weighted.branch[possible], return_counts=True)
-        self.labels = labels[counts >= min(size / 5, counts.max())]
+        self.labels = labels[counts >= min(size / 5, int(counts.max()))]
         for label in self.labels:
             own = np.flatnonzero(possible & (weighted.branch == label))
             weights = flattened(weighted.log_weights[own], min(size, len(own) / 2))

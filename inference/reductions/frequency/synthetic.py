@@ -35,9 +35,9 @@ def with_synthetic_sweeps(
         thru_error, repeats = spread * rng.standard_normal(), []
         leakage = bool(spread) * true["leakage"] * (rng.standard_normal(2) @ [1, 1j]) / 2**0.5
         slope = rng.uniform(-1, 1) / _NEAREST_LEAK
-        ripple, period = 0.0, 1.0
+        ripple, period = 0j, 1.0
         if spread and true["ripple"]:
-            ripple = true["ripple"] * (rng.standard_normal(2) @ [1, 1j]) / 2**0.5
+            ripple = true["ripple"] * complex(*rng.standard_normal(2)) / 2**0.5
             period = np.exp(rng.uniform(*np.log(_PERIODS))) * true["frequency"] / true["q_loaded"]
         for settings in parse_sweeps(reading["sweep"]):
             sweep = read_sweep(measurement.locate(settings.file) if settings.file else None, settings)

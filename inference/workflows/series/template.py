@@ -174,7 +174,7 @@ class Template:
             & (np.minimum(unknowns - self.low, self.high - unknowns) > _CLEARANCE * spread).all(axis=1)
         )
         losses, spreads = best.results[:, is_loss, None], (parts @ root)[:, is_loss]
-        for index in np.flatnonzero(is_good & (losses[..., 0] < 3 * sd[:, is_loss]).any(axis=1)):
+        for index in np.flatnonzero(is_good & (losses[..., 0] < 3 * sd[:, is_loss]).any(axis=1)).tolist():
             is_good[index] = (losses[index] + spreads[index] @ self.scores >= 0).all(axis=0).mean() > _LEAST_PASSIVE
         for _ in self.assembly.constraints:
             is_good &= (checks.pop(0) >= 0).all(axis=(0, 2))

@@ -90,7 +90,7 @@ class Misfit:
         size, stated = size * self.scales, stated[..., None]
         errors = own * np.maximum(size * np.sqrt(rough), stated) / np.sqrt(self.counts)[:, None, None]
         common = np.sqrt(np.maximum(stated**2 - size**2, 0.0)) * self.has_pattern * rng.standard_normal(size.shape)
-        whole = np.exp(rng.uniform(*np.log(hidden), count)) if hidden else 0.0
+        whole = np.exp(rng.uniform(np.log(hidden[0]), np.log(hidden[1]), count)) if hidden else 0.0
         more = np.sqrt(np.maximum(whole**2 - (size**2).mean(axis=0), 0.0))
         absorbed = more * (self.directions @ rng.standard_normal((self.directions.shape[-1], count)))
         return np.asarray(errors + size * np.sqrt(1 - rough) * smooth + common + absorbed)
