@@ -156,7 +156,7 @@ class Branches:
 def branches(scope: Scope, reading: Section, nominal: physics.Resonator) -> Branches:
     between = fixture.eps_range(scope, EPS_RANGE)
     resonator, frequency = as_read(nominal, reading), reading.nominal("frequency")
-    index = np.linspace(*np.sqrt(between), 4000)
+    index = np.linspace(between[0] ** 0.5, between[1] ** 0.5, 4000)
     odd = np.arange(nominal.concave_mirrors, dtype=float)[:, None]
     counts = evaluate(physics.mode_number(replace(resonator, eps=as_float(index**2)), frequency, odd))
     found = sorted(

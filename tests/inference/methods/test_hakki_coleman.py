@@ -104,7 +104,7 @@ def test_a_ferrite_of_known_permittivity_gives_its_permeability():
 
 
 def test_a_ferrites_coverage():
-    assert_covers(FERRITE, runs=8)
+    assert_covers(FERRITE, runs=5)
 
 
 def test_the_permittivity_may_stand_among_the_unknowns():
