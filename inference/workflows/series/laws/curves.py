@@ -81,13 +81,7 @@ def _per(outcome: Outcome, axis: Outcome, power: int) -> Outcome:
         below = f"({by})" if "/" in by else by
         return f"{unit or 1}/{below}{'^2' * (power == 2)}" if by else unit
 
-    # A field in tesla or gauss is μ₀H, which only the field's own conversion knows.
-    is_oersted = axis.unit == "A/m" and axis.display_unit.endswith("Oe")
-    is_simple = (
-        (is_oersted or axis.unit in ("Hz", "m", "W", "s"))
-        and axis.display_unit.isalpha()
-        and "dB" not in axis.display_unit
-    )
+    is_simple = axis.unit in ("Hz", "m", "W", "s") and axis.display_unit.isalpha() and "dB" not in axis.display_unit
     shown = divided(outcome.unit, axis.display_unit) if is_simple and "dB" not in outcome.unit else ""
     return Outcome(divided(outcome.unit, axis.unit), shown)
 
