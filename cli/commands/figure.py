@@ -17,6 +17,7 @@ from ..publishing import (
     has_values,
     make_folder,
     results_of,
+    unfolded,
 )
 
 _KIND = (
@@ -56,14 +57,18 @@ def command(
         if is_file:
             check_writable(output)
         options = given(seed=seed, draws=draws, prob=prob, interval=interval, progress=progress)
-        subject, drawings = _drawings(sources, kind, quantity or [], options)
+        subjects, drawings = _of_each(sources, kind, quantity or [], options)
+        if not drawings:
+            remedy = "Leave out --kind and --quantity to get those it has."
+            raise InputError(f"{sources[0]}: it has no such figure. {remedy}")
         if is_file and len(drawings) > 1:
-            names = ", ".join(drawing.name for drawing in drawings)
+            names = ", ".join(drawings)
             raise InputError(
                 f"{output}: there are several figures ({names}). Name a folder, or choose with --kind and --quantity."
             )
         files = {
-            output if is_file else output / f"{d.name}.{ending}": render(d.figure(columns), ending) for d in drawings
+            output if is_file else output / f"{name}.{ending}": render(drawing.figure(columns), ending)
+            for name, drawing in drawings.items()
         }
     if not is_file:
         make_folder(output)
@@ -71,7 +76,19 @@ def command(
     for path, content in files.items():
         write_atomically(path, content)
         print(path)
-    conclude([subject])
+    conclude(subjects)
+
+
+def _of_each(
+    sources: list[str], kind: str | None, names: list[str], options: dict[str, Any]
+) -> tuple[list[Any], dict[str, Any]]:
+    """The figures by name. With a kind, each result of a batch has its own, named after it."""
+    if kind in (None, "forest") or len(sources) > 1 or not Path(sources[0]).is_dir():
+        subject, drawings = _drawings(sources, kind, names, options)
+        return [subject], {drawing.name: drawing for drawing in drawings}
+    found = {Path(each).stem: _drawings([each], kind, names, options) for each in unfolded(sources)}
+    named = {f"{stem}-{drawing.name}": drawing for stem, (_, drawings) in found.items() for drawing in drawings}
+    return [subject for subject, _ in found.values()], named
 
 
 def _drawings(sources: list[str], kind: str | None, names: list[str], options: dict[str, Any]) -> tuple[Any, list[Any]]:
@@ -85,7 +102,7 @@ def _drawings(sources: list[str], kind: str | None, names: list[str], options: d
             raise InputError("A forest plot shows one quantity, with equal-tailed intervals. Drop the other options.")
         comparison = compare(sources, *names, **options)
         return comparison, [catalogue.forest_drawing(comparison, *names)]
-    if len(sources) > 1 or Path(sources[0]).is_dir() or (kind == "plan" and len(names) > 1):
+    if len(sources) > 1 or (kind == "plan" and len(names) > 1):
         raise InputError(f"--kind {kind} takes one source{' and one quantity' * (kind == 'plan')}. Name one file.")
     subject: Any
     if kind == "plan":
@@ -104,6 +121,4 @@ def _drawings(sources: list[str], kind: str | None, names: list[str], options: d
         drawings = [drawing for drawing in drawings if drawing.subject in wanted or drawing.kind == "series"]
         if subjects and not subject.series and (unknown := wanted - set(subjects)):
             raise InputError(f"quantity: no such figure shows '{min(unknown)}'. {suggest(min(unknown), subjects)}")
-    if not drawings:
-        raise InputError(f"{sources[0]}: it has no such figure. Leave out --kind and --quantity to get those it has.")
     return subject, drawings

@@ -51,13 +51,9 @@ def posterior(result: Result, quantity: str, ax: Axes | None = None, *, unit: st
     ax.plot(grid, heights, color=BLUE, label="Result" if summary.determined else "Set by the allowed range")
     if is_pressed:
         spans, meaning = [(0.0, summary.upper_limit)], f"Below the {percent(result.prob)} limit"
-        ax.plot(
-            *density(signed_draws),
-            color=GREY,
-            linewidth=1,
-            linestyle=(0, (5, 1, 1, 1, 1, 1)),
-            label="If it may be negative",
-        )
+        if signed_draws.min() < 0:
+            dashes = (0, (5, 1, 1, 1, 1, 1))
+            ax.plot(*density(signed_draws), color=GREY, linewidth=1, linestyle=dashes, label="If it may be negative")
     else:
         parts = [_element(branch.quantities, quantity) for branch in result.branches] or [summary]
         spans = [(part.lower, part.upper) for part in parts]

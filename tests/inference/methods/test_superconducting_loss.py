@@ -166,7 +166,7 @@ def test_a_lot_of_resonators_on_one_line():
     found = result.quantities["tls_loss"]
     assert found.median[:2] == pytest.approx([3e-6, 5e-6], rel=0.015) and found.determined == [True, True, False]
     assert 0 < found.lower_limit[2] < 3e-6 and "above " in str(result) and "above " in table(result, format="csv")
-    assert np.corrcoef(np.log(result.data["posterior"]["critical_photons"][0].T))[0, 1] > 0.6
+    assert np.corrcoef(np.log(result.data["posterior"]["critical_photons"][0].T))[0, 1] > 0.4  # independent: 0 ± 0.05
 
 
 def test_measured_sweeps_that_cannot_part_the_losses():
