@@ -11,7 +11,7 @@ from ...datasets.measurement import Measurement
 from ...datasets.quantity import parse_quantity
 from ...datasets.remarks import Remark
 from ...datasets.tables import TABLE_KEYS, read_readings
-from ..model.keys import COMMON_KEYS, Key
+from ..model.keys import COMMON_KEYS, Key, with_entries
 from .readings import takes_sweeps
 
 _FORMS = {
@@ -53,10 +53,18 @@ def _rows(
     path = measurement.locate(reading["file"])
     shared = {key: as_one(value, keys.get(key), f"{path}: {key}") for key, value in reading.items() if key in names}
     shared = {key: value for key, value in shared.items() if key not in options}
+    # A quantity that the user has named, such as sizes.gap, is headed by that name alone.
+    entries = with_entries(keys, measurement.setup, measurement.inputs)
+    named = {inner: path for path in entries.keys() - keys.keys() if (inner := path.partition(".")[2]) not in names}
+    keys = {**keys, **{inner: entries[path] for inner, path in named.items()}}
     # A series leaves out the row of a bad cell, and goes on.
     check = (lambda *_: None) if measurement.series else partial(_check, keys)
-    rows = read_readings(path, options, names, check, remarks)
+    rows = read_readings(path, options, [*names, *named], check, remarks)
     for row in rows:
+        for inner in sorted(named.keys() & row.keys()):
+            outer = named[inner].partition(".")[0]
+            table = row.get(outer, shared.get(outer, {}))
+            row[outer] = {**table, inner: row.pop(inner)} if isinstance(table, Mapping) else table
         if "sweep" in row:
             settings = shared.get("sweep", {})
             if not isinstance(settings, Mapping):

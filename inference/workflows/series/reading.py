@@ -13,7 +13,7 @@ from ....datasets.quantity import parse_quantity
 from ...model import Assembly, Key, Method, Scope
 from ...model.errors import NoTrustworthyResult
 from ...model.findings import Finding
-from ...model.keys import COMMON_KEYS
+from ...model.keys import COMMON_KEYS, with_entries
 from ...model.section import Source
 from ...model.shared_errors import stated_errors
 from ...model.watch import checkpoint
@@ -61,6 +61,7 @@ def read_series(measurement: Measurement, method: Method) -> Sheet:
         for key in reading.keys() - keys.keys() - ({"sweep"} if takes_sweeps(method.keys) else set()):
             raise InputError(f"{whole.place}readings[{number}].{key}: unknown key. {suggest(key, keys)}")
     stated_errors(whole, keys)
+    keys = with_entries(keys, whole.setup, whole.inputs)
     return _sheet_of(whole, method, group(whole, by, keys[by]), keys, foreign)
 
 
