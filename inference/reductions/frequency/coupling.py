@@ -40,12 +40,15 @@ def coupled_fraction(
             diameter, doubt = _peak_without_phase(amplitude, level.real - floor)
             return diameter, max(doubt, float(np.sqrt(abs(others[0])) @ tails)), 0.0
         # Ripple that adds to the mode leaves its size alone. Ripple in the gain moves part of it into the background.
-        moved = fit.background(coefficients, centres[:, 0]) / 2 * (fit.degree > CURVED)
+        half = fit.background(coefficients, centres[:, 0]) / 2
+        moved = half * (fit.degree > CURVED)
         if settings.delay is not None:
             return abs(amplitude + moved), float(abs(moved[0])), 0.0
         at_fitted_delay = abs(amplitude + moved + amplitude[0] * (turns - turns[0]) * half_widths[0, 0])
         scale, spread = scale_of_circle(fit, variance)
-        return at_fitted_delay * scale, float(np.hypot(abs(amplitude[0]) * spread, abs(moved[0]))), 0.0
+        # A curved background may be a slow echo, whose own delay the fit then takes for the cable's.
+        echo = abs(half[0]) * (fit.degree > 1)
+        return at_fitted_delay * scale, float(np.hypot(abs(amplitude[0]) * spread, echo)), 0.0
     if fit.segment.has_phase:
         diameter, doubt = _dip(amplitude, lambda diameter: background(1j * (1 - diameter))), 0.0
     else:

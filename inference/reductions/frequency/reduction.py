@@ -136,7 +136,7 @@ def _fit(name: str, whole: Sweep, settings: Settings, predict: Callable[[], Pred
         else:
             findings.append(remarks.wrong_delay(settings.delay, shown))
             settings = replace(settings, delay=None)
-    found, ports = _over_thru(estimate(search, start, settings), settings), Ports()
+    found, ports = _bounded(_over_thru(estimate(search, start, settings), settings)), Ports()
     _check_precision(found)
     if is_peak and sweep.is_ratio:
         others = {key: values.conj() if mode.is_reversed else values for key, values in sweep.others.items()}
@@ -191,3 +191,12 @@ def _over_thru(found: Estimate, settings: Settings) -> Estimate:
     mean, square = found.mean * scale, np.outer(scale, scale)
     own = np.diag([0, 0, (mean[2] * settings.thru.u / settings.thru.value) ** 2])
     return replace(found, mean=mean, noise=found.noise * square, bias=found.bias * square + own)
+
+
+def _bounded(found: Estimate) -> Estimate:
+    """A coupled fraction that is uncertain by more than its whole range is simply unknown."""
+    if not (found.noise[2, 2] + found.bias[2, 2]) ** 0.5 > max(1, abs(found.mean[2]) / 2):
+        return found
+    kept = np.outer([1, 1, 0], [1, 1, 0])
+    noise, bias = (np.where(kept, matrix, 0.0) for matrix in (found.noise, found.bias))
+    return replace(found, mean=np.append(found.mean[:2], 0.5), noise=noise, bias=bias + np.diag([0, 0, 1]))

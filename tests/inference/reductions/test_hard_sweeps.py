@@ -284,3 +284,10 @@ def test_a_broad_mode_beneath_a_sharp_one_is_still_listed():
     values = circuit(f, "transmission", q_unloaded=1000) + circuit(f, "transmission", f0=F0 + 3e6)
     with pytest.raises(InputError, match=r"1 at 5 GHz .* 2 at 5.003 GHz"):
         fitted({"frequency": f, "s": measured(f, values, 1e-4), "coupling": "transmission"})
+
+
+@pytest.mark.parametrize("phase", [0, 2, 4])
+def test_a_slow_echo_beside_a_peak_is_not_taken_for_the_cables_delay(phase):
+    echo = 0.01 * abs(circuit(F, "transmission")).max() * np.exp(-2j * np.pi * (F - F0) / 3e7 + 1j * phase)
+    values = measured(F, circuit(F, "transmission") + echo, 1e-4)
+    assert_holds(fitted({"frequency": F, "s": values, "coupling": "transmission"}), 0.06, q_unloaded=Q_UNLOADED)
