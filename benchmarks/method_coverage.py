@@ -30,6 +30,7 @@ def cases():
     """The name, the measurement and the options of each."""
     for method in method_names():
         yield method, loads(template(method)), {"runs": SOLVED_RUNS if method in SOLVED else RUNS}
+    yield "courtney-ferrite", load("courtney-ferrite"), {"runs": RUNS}
     rod, post, plate = load("tm010-rod"), loads(template("split-post")), loads(template("layered-cavity"))
     yield (
         "tm010-holes",

@@ -1,3 +1,4 @@
+import gc
 import os
 from dataclasses import dataclass
 
@@ -12,6 +13,12 @@ from cavitybayes.cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Every garbage collection would otherwise walk through all that the tests have imported."""
+    gc.freeze()
+    gc.set_threshold(200_000, 50, 100)
 
 
 @dataclass

@@ -44,7 +44,7 @@ def with_entries(keys: Mapping[str, Key], *tables: Mapping[str, Any]) -> dict[st
 
 def flattened(table: Mapping[str, Any], keys: Mapping[str, Key]) -> dict[str, Any]:
     """The table with each such quantity under its own key."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, raw in table.items():
         is_named = key in keys and keys[key].entries and isinstance(raw, Mapping)
         flat |= {f"{key}.{inner}": value for inner, value in raw.items()} if is_named else {key: raw}
