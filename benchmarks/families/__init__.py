@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 
 @dataclass(frozen=True)
 class Family:
@@ -19,3 +21,7 @@ class Family:
     refusal: str | None = None
     assumptions: tuple[str, ...] = ()
     clean: bool = False
+
+
+def log_uniform(rng, low, high):
+    return float(np.exp(rng.uniform(np.log(low), np.log(high))))

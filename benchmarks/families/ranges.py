@@ -1,17 +1,11 @@
 """Materials beyond the default ranges, and ordinary ones whose range is stated."""
 
-import numpy as np
-
 from cavitybayes.datasets import Measurement, loads, template
 from cavitybayes.inference import simulate
 
-from . import Family
+from . import Family, log_uniform
 
 WAVELENGTH = 30.9  # mm, at 9.7 GHz
-
-
-def log_uniform(rng, low, high):
-    return float(np.exp(rng.uniform(np.log(low), np.log(high))))
 
 
 def plate(rng, truth, thicknesses, positions, unknowns):

@@ -11,13 +11,9 @@ import skrf
 
 from cavitybayes.datasets import Measurement
 
-from . import Family
+from . import Family, log_uniform
 
 COUPLINGS = ("transmission", "reflection", "notch")
-
-
-def log_uniform(rng, low, high):
-    return float(np.exp(rng.uniform(np.log(low), np.log(high))))
 
 
 def phasor(rng):

@@ -5,6 +5,7 @@ import typer
 from ...datasets import InputError, load
 from ...datasets.symbols import result_name
 from ..output import AsJson, print_json, progress_bar
+from .simulate import true_values
 
 
 def command(
@@ -24,7 +25,7 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Forecast a measurement's uncertainty and improve its design, or rank the methods for a material."""
-    measurements, truth = [load(source) for source in sources or []], dict(map(_true_value, true or []))
+    measurements, truth = [load(source) for source in sources or []], true_values(true)
     if len(measurements) != 1:
         if not truth:
             raise InputError("Give one measurement to plan, or a material to rank for, as in --true eps_real=9.6.")
@@ -52,13 +53,6 @@ def command(
         print_json(content)
     else:
         print(text)
-
-
-def _true_value(item: str) -> tuple[str, str]:
-    name, equals, value = item.partition("=")
-    if not equals:
-        raise InputError(f"--true {item}: write a name and a value, as in eps_real=2.05.")
-    return name.strip(), value
 
 
 def _range(item: str) -> tuple[str, tuple[str, ...] | list[str] | None]:

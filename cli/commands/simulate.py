@@ -14,12 +14,17 @@ def command(
     noise: Annotated[bool, typer.Option(help="Draw the inputs' and the readings' errors.")] = True,
 ) -> None:
     """Print the measurement file with synthetic readings from stated true values."""
-    measurement, truth = load(source), {}
-    for item in true or []:
+    measurement, truth = load(source), true_values(true)
+    from ...inference import simulate
+
+    print(in_ascii(dumps(simulate(measurement, truth, seed=seed, noise=noise))), end="")
+
+
+def true_values(items: list[str] | None) -> dict[str, str]:
+    truth = {}
+    for item in items or []:
         name, equals, value = item.partition("=")
         if not equals:
             raise InputError(f"--true {item}: write a name and a value, as in eps_real=2.05.")
         truth[name.strip()] = value
-    from ...inference import simulate
-
-    print(in_ascii(dumps(simulate(measurement, truth, seed=seed, noise=noise))), end="")
+    return truth

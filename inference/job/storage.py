@@ -124,7 +124,7 @@ def provenance(result: Result) -> Provenance:
     if "provenance" in result.data.attrs:
         origin = Provenance(**json.loads(result.data.attrs["provenance"]))
     else:
-        hashes = {name: _sha256(path) for name, path in _data_files(result.measurement).items()}
+        hashes = {name: digest_of(path) for name, path in _data_files(result.measurement).items()}
         versions = _versions() | releases_of(result.measurement.method)
         origin = Provenance(datetime.now(UTC).isoformat(timespec="seconds"), versions, hashes)
     named: dict[str, str | None] = {}
@@ -144,14 +144,6 @@ def _data_files(measurement: Measurement) -> dict[str, Path]:
     except InputError:  # a table that has been spoilt since it was read
         paths = []
     return {(path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix(): path for path in paths}
-
-
-def _sha256(path: Path) -> str | None:
-    try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError:
-        return None
 
 
 @cache
@@ -185,3 +177,14 @@ def _plain(value: Any) -> Any:
         return str(value)
     # An object that a program put in a measurement, such as a Network. Its values are in `observed_data`.
     return f"<{type(value).__name__}>"
+
+
+def digest_of(path: Path) -> str | None:
+    """A data file's SHA-256, or None if it cannot be read."""
+    try:
+        if not path.is_file():
+            return None
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except (OSError, ValueError):
+        return None

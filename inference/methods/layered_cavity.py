@@ -10,9 +10,10 @@ from ...forward_models import guides
 from ...forward_models import layered_cavity as physics
 from ...forward_models.graph import Tensor, as_float
 from ...forward_models.layered_cavity import Layer
-from ..model import Key, Readings, Scope, Section
+from ..model import Key, Readings, Scope
 from ..model.section import stack
 from .shared import ambient, assumptions, fixture, material, walls, waveguide
+from .shared.fixture import is_loaded
 from .shared.q_readings import Q_KEYS, WIDTH_KEYS, has_q, observe_q, observe_widths
 
 name = "layered-cavity"
@@ -37,7 +38,7 @@ _LOW_LOSS_LIMIT = 0.03  # terms in tan²δ, which the model leaves out, reach 0.
 
 def bind(scope: Scope) -> None:
     readings = scope.require_readings()
-    loaded = readings.where(_is_loaded)
+    loaded = readings.where(is_loaded)
     if not loaded:
         raise readings[0].error("sample", "every reading is of the empty cavity. Add one with the sample in it.")
     lossy = any(map(has_q, loaded))
@@ -66,15 +67,15 @@ def _at_fixed_frequency(
 ) -> tuple[Tensor, Tensor, list[Layer], int]:
     waveguide.check_above_cutoff(scope, readings)
     for reading in readings:
-        if _is_loaded(reading) != reading.owns("shift"):
+        if is_loaded(reading) != reading.owns("shift"):
             problem = "this key is missing. Give the plunger's shift, or the cavity's length and read the frequency."
-            raise reading.error("shift", problem if _is_loaded(reading) else "the empty cavity has none. Remove it.")
+            raise reading.error("shift", problem if is_loaded(reading) else "the empty cavity has none. Remove it.")
     frequency, eps_air = readings.input("frequency"), ambient.air(readings)
     half_wave = pi / pt.sqrt(guide.beta_squared(frequency, eps_air))
     layers, level = _stack(readings, sample, half_wave / 2)
     origin, shift_from = as_float(np.zeros(len(readings))), scope.choice("shift_from", "empty")
     if shift_from == "quarter-wave" and level:
-        backed = [_is_loaded(r) and waveguide.is_backed(r) for r in readings]
+        backed = [is_loaded(r) and waveguide.is_backed(r) for r in readings]
         origin = waveguide.quarter_wave_origin(backed, half_wave / 2, layers[:level])
     elif shift_from == "backing":
         without_sample = [*layers[:level], Layer(layers[level].thickness, eps_air), *layers[level + 1 :]]
@@ -124,7 +125,7 @@ def _assume_of_fixed_cavity(
     waveguide.assume_exact_place(scope, readings, "frequency", change)
     filling = physics.partition(guide, frequency, length, layers, eps_air).electric[level]
     assumptions.steady_cavity(scope, layers[level].eps, filling)
-    assumptions.mode_identity(scope, readings.where(_is_loaded), family, _EPS_RANGE)
+    assumptions.mode_identity(scope, readings.where(is_loaded), family, _EPS_RANGE)
 
 
 def _observe_losses(
@@ -147,7 +148,7 @@ def _observe_losses(
         empty = physics.partition(guide, empty_frequency, empty_length, [Layer(0.0)], eps_air)
         return pt.sqrt(empty_frequency / frequency) / (readings.input("q_empty") * empty.wall_loss_per_skin_depth)
 
-    calibrated = any(has_q(reading) and not _is_loaded(reading) for reading in readings)
+    calibrated = any(has_q(reading) and not is_loaded(reading) for reading in readings)
     skin_depth = walls.skin_depth(scope, readings, frequency, calibrated, from_q_empty)
     shares = physics.partition(guide, frequency, length, layers, eps_air)
     inverse_q = shares.inverse_q(layers, skin_depth)
@@ -163,7 +164,7 @@ def _observe_losses(
 
 def _stack(readings: Readings, sample: Layer, quarter_waves: Tensor) -> tuple[list[Layer], int]:
     """The layers of all readings, and the sample's level among them."""
-    loaded = [_is_loaded(reading) for reading in readings]
+    loaded = [is_loaded(reading) for reading in readings]
     below = [waveguide.layers_below(r, quarter_waves[i]) if loaded[i] else [] for i, r in enumerate(readings)]
     above = [waveguide.known_layers(r, "cover") if loaded[i] else [] for i, r in enumerate(readings)]
     thickness = stack([r.input("thickness") if loaded[i] else 0.0 for i, r in enumerate(readings)])
@@ -177,7 +178,7 @@ def _check_widths(readings: Readings, by_frequency: bool) -> None:
         for key in filter(reading.has, WIDTH_KEYS):
             if by_frequency:
                 raise reading.error(key, "a cavity of fixed length has no plunger. Give the Q.")
-            if not reading.owns(key) or _is_loaded(reading) != (key == "width_loaded"):
+            if not reading.owns(key) or is_loaded(reading) != (key == "width_loaded"):
                 whose = "each reading of the sample" if key == "width_loaded" else "a reading with sample = 'empty'"
                 raise reading.error(key, f"this belongs in {whose}.")
 
@@ -191,7 +192,3 @@ def _check_fit(scope: Scope, readings: Readings, air_length: Tensor) -> None:
 
 def _half_waves(readings: Readings) -> Tensor:
     return as_float(np.array([reading.integer("half_waves") for reading in readings]))
-
-
-def _is_loaded(reading: Section) -> bool:
-    return reading.choice("sample", "loaded") == "loaded"

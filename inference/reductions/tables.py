@@ -1,7 +1,7 @@
 """A reading that names a table stands for the readings in its rows."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,8 @@ from ...datasets.remarks import Remark
 from ...datasets.tables import TABLE_KEYS, read_readings
 from ..model.keys import COMMON_KEYS, Key, with_entries
 from .readings import takes_sweeps
+
+Reading = dict[str, Any]
 
 _FORMS = {
     "file": (str, 'a path in quotes, as in file = "readings.csv"'),
@@ -27,15 +29,20 @@ def expand_tables(measurement: Measurement, keys: Mapping[str, Key]) -> Measurem
     """The measurement with a reading for each row. A method with its own `file` key reads its files itself."""
     if "file" in keys or not any("file" in reading for reading in measurement.readings):
         return measurement
-    readings, remarks = [], list(measurement.remarks)
+    remarks = list(measurement.remarks)
+    readings = parted(measurement, "file", lambda table: _rows(table, measurement, {**COMMON_KEYS, **keys}, remarks))
+    return measurement.replace(readings=readings, remarks=remarks)
+
+
+def parted(measurement: Measurement, key: str, parts: Callable[[Reading], Iterable[Reading]]) -> list[Reading]:
+    """The readings, with each that has `key` replaced by its parts."""
+    readings: list[Reading] = []
     for number, reading in enumerate(measurement.readings, 1):
         try:
-            readings += (
-                _rows(reading, measurement, {**COMMON_KEYS, **keys}, remarks) if "file" in reading else [reading]
-            )
+            readings += parts(reading) if key in reading else [reading]
         except InputError as error:
             raise error.at(f"{measurement.place}readings[{number}]") from None
-    return measurement.replace(readings=readings, remarks=remarks)
+    return readings
 
 
 def _rows(

@@ -176,4 +176,4 @@ def test_many_qs_are_named_as_they_were_read():
     readings = [{"q_unloaded": q} for q in range(4990, 5010)]
     measurement = Measurement(method="loss-partition", inputs={"filling": {"s": 0.5}, "q_wall": 2e4}, readings=readings)
     text = describe(infer(measurement, draws=400), budget=True)
-    assert "unloaded Q (20 points)" in text and "inverse" not in text
+    assert "unloaded Q (20 values)" in text and "inverse" not in text

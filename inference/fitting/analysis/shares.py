@@ -79,7 +79,7 @@ def leading_source(rows: Sequence[BudgetRow], names: Names) -> tuple[str, float]
 
 
 def _label(row: BudgetRow, names: Names) -> str:
-    points = f" ({row.count} points)" if row.count > 1 else ""
+    points = f" ({row.count} values)" if row.count > 1 else ""
     return (f"stated {names.result(row.input)}" if row.kind == "prior" else names.of(row.input)) + points
 
 

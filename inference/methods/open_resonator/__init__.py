@@ -94,7 +94,7 @@ def _resonator(scope: Scope, nominal: physics.Resonator, eps: Tensor) -> physics
     radius = _size(scope, "mirror_radius", nominal.mirror_radius, numbering.spans_modes(empty))
     moved = [numbering.movement(reading, reading.input) for reading in readings]
     # The field has its node on the mirror, so a thin layer there acts alike whether it is air or sheet.
-    sheets = [r.input("thickness") + r.input("gap", 0.0) if numbering.is_loaded(r) else 0.0 for r in readings]
+    sheets = [r.input("thickness") + r.input("gap", 0.0) if fixture.is_loaded(r) else 0.0 for r in readings]
     growth = ambient.growth(readings)
     return physics.Resonator(
         radius * growth,
@@ -126,7 +126,7 @@ def _observe_frequencies(scope: Scope, mode: physics.Resonance) -> None:
     """The sheet makes one error in every mode, and each mode has its own as well."""
     readings, least = scope.readings, scope.nominal("mode_scatter", _MODE_SCATTER)
     in_common = fixture.model_error(scope, "beam_error", 1.0, "Gaussian beam's error") * mode.beam_error
-    frequency = mode.frequency * (1 + in_common * np.array([numbering.is_loaded(reading) for reading in readings]))
+    frequency = mode.frequency * (1 + in_common * np.array([fixture.is_loaded(reading) for reading in readings]))
     usual = mode.frequency * pt.sqrt(mode.beam_error**2 + least**2)
     if len(readings) < FEWEST_FOR_NOISE:  # too few to show their scatter, so each error has long tails
         scope.assembly.names.keys[f"{scope.source.prefix}mode_error"] = "mode's own error"

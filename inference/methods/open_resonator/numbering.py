@@ -14,6 +14,7 @@ from ...model import Readings, Scope, Section
 from ...model.findings import Finding
 from ..shared import fixture
 from ..shared.checked import assume
+from ..shared.fixture import is_loaded
 
 CONCAVE_MIRRORS = {"hemispherical": 1, "double-concave": 2}
 EPS_RANGE = (1.0, 200.0)
@@ -22,10 +23,6 @@ _UNSTEADY = 5e-6  # of an empty mode's frequency, from one reading to the next
 _EXPANSION = 25e-6  # of aluminium, in one kelvin
 _SURE = 0.15  # the sd of a count of half waves that can be rounded
 _APART = 1e-3  # of the frequency, between readings of different modes
-
-
-def is_loaded(reading: Section) -> bool:
-    return reading.choice("sample", "loaded") == "loaded"
 
 
 def movement(reading: Section, value: Callable[[str, float], Tensor]) -> Tensor:

@@ -38,6 +38,10 @@ def resonances(scope: Scope) -> Readings:
     return scope.readings
 
 
+def is_loaded(reading: Section) -> bool:
+    return reading.choice("sample", "loaded") == "loaded"
+
+
 def holding(readings: Readings, sample: str) -> Readings:
     """The readings that were taken with this in the cavity."""
     return readings.where(lambda reading: reading.choice("sample", "loaded") == sample)

@@ -1,6 +1,7 @@
 """Sweeps at many powers and temperatures, as plain readings."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from ....datasets.errors import InputError
 from ....datasets.measurement import Measurement
 from ...model.findings import Finding
+from ...reductions.tables import parted
 
 if TYPE_CHECKING:
     from ...reductions.frequency.reduction import Reduction
@@ -20,13 +22,7 @@ def reduce(measurement: Measurement) -> Measurement:
     """A reading for each sweep in a list or a file, with its conditions and the resonator's coupling."""
     if not any("sweep" in reading for reading in measurement.readings):
         return measurement
-    readings: list[dict[str, Any]] = []
-    for number, reading in enumerate(measurement.readings, 1):
-        try:
-            readings += _parted(measurement, reading) if "sweep" in reading else [reading]
-        except InputError as error:
-            raise error.at(f"{measurement.place}readings[{number}]") from None
-    return measurement.replace(readings=readings)
+    return measurement.replace(readings=parted(measurement, "sweep", partial(_parted, measurement)))
 
 
 def _parted(measurement: Measurement, reading: dict[str, Any]) -> Iterator[dict[str, Any]]:

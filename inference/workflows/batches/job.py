@@ -13,7 +13,7 @@ from threadpoolctl import ThreadpoolController
 
 from ....datasets import InputError, Measurement, data_files
 from ...job.plugins import releases_of
-from ...job.storage import saved_bytes
+from ...job.storage import digest_of, saved_bytes
 from ...model import Method
 from ...model.errors import NoTrustworthyResult
 from ..entry import infer
@@ -74,21 +74,10 @@ class Job:
 
 def fingerprint(measurement: Measurement, options: dict[str, Any]) -> str:
     """A digest of all that decides a result: the measurement, its data files, the options and the release."""
-    files = [_digest(path) for path in data_files(measurement)]
+    files = [digest_of(path) for path in data_files(measurement)]
     releases = _release(), *releases_of(measurement.method).items()
     content = json.dumps([measurement.model_dump(), files, options, *releases], default=_numbers)
     return hashlib.sha256(content.encode()).hexdigest()
-
-
-def _digest(path: Path) -> str | None:
-    """None for a file that cannot be read, which inference will report."""
-    try:
-        if not path.is_file():
-            return None
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except (OSError, ValueError):
-        return None
 
 
 def _numbers(value: Any) -> Any:

@@ -1,9 +1,10 @@
 """From a measurement's tables and sweeps to rows of plain quantities."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import PurePath
 from typing import Any
 
@@ -18,7 +19,7 @@ from ...model.section import Source
 from ...model.shared_errors import stated_errors
 from ...model.watch import checkpoint
 from ...reductions.readings import fit_sweeps, takes_sweeps
-from ...reductions.tables import expand_tables
+from ...reductions.tables import expand_tables, parted
 from .rows import Grouping, Row, group, is_fixture, rows_of
 
 Listing = Callable[[Measurement, dict[str, Any]], list[dict[str, str]]]  # what sets apart the sweeps in a file
@@ -52,7 +53,8 @@ def read_series(measurement: Measurement, method: Method) -> Sheet:
     harmonic_key = getattr(method, "harmonic_key", None)  # a method that finds many readings in one sweep has this
     if by != harmonic_key and (takes_sweeps(method.keys) or hasattr(method, "list_sweeps")):
         listing = getattr(method, "list_sweeps", _conditions)
-        whole = whole.model_copy(update={"readings": list(_one_sweep_each(whole, by, listing))})
+        readings = parted(whole, "sweep", partial(_parted, whole, by=by, listing=listing))
+        whole = whole.model_copy(update={"readings": readings})
     if harmonic_key:
         whole = method.reduce(whole)  # type: ignore[attr-defined]
     if foreign:
@@ -129,14 +131,6 @@ def _fitted(measurement: Measurement, method: Method) -> tuple[Measurement, list
     fitted, assembly = fit_sweeps(measurement, method), Assembly()
     fitted.tell(Scope(Source(fitted.measurement.model_copy(update={"correlations": []}), assembly), method.keys))
     return fitted.measurement, assembly.findings
-
-
-def _one_sweep_each(measurement: Measurement, by: str, listing: Listing) -> Iterator[dict[str, Any]]:
-    for number, reading in enumerate(measurement.readings, 1):
-        try:
-            yield from _parted(measurement, reading, by, listing) if "sweep" in reading else [reading]
-        except InputError as error:
-            raise error.at(f"{measurement.place}readings[{number}]") from None
 
 
 def _parted(measurement: Measurement, reading: dict[str, Any], by: str, listing: Listing) -> list[dict[str, Any]]:
