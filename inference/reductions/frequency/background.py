@@ -51,7 +51,7 @@ class Ladder:
         if segment.has_phase:
             columns = columns * np.exp(-1j * fit.shape[-1] * segment.nodes)[..., None]
         columns = np.column_stack([columns.mean(axis=0)[:, : bins - 1], segment.values]) * segment.weights[:, None]
-        squares = abs(np.linalg.qr(columns, mode="r")[:, -1]) ** 2
+        squares = abs(np.asarray(np.linalg.qr(columns, mode="r"))[:, -1]) ** 2
         left = np.append(np.cumsum(squares[::-1])[::-1], np.zeros(own + most))[own + 1 : own + most + 2]
         parts, spare = 1 + segment.has_phase, squares[own + most + 1 : -1]
         variance = max(left[-1] / max(bins - own - most - 1, 1), spare.mean() if len(spare) else 0.0) / parts

@@ -43,7 +43,7 @@ def with_synthetic_sweeps(
             sweep = read_sweep(measurement.locate(settings.file) if settings.file else None, settings)
             position = np.interp(sweep.frequency, sweep.frequency[[0, -1]], [-1, 1])
             # The tail of a distant mode.
-            values = _response(sweep.frequency, true, settings, thru_error) + leakage / (1 - slope * position)
+            values: Array = _response(sweep.frequency, true, settings, thru_error) + leakage / (1 - slope * position)
             values *= 1 + ripple * np.expm1(-2j * np.pi * (sweep.frequency - true["frequency"]) / period)
             values *= np.exp(-2j * np.pi * sweep.frequency * true["delay"])
             values += spread * true["noise"] * (rng.standard_normal((len(values), 2)) @ [1, 1j])

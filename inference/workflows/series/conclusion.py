@@ -127,14 +127,15 @@ class Conclusion:
 
     def _with_limits(self, name: str, summary: Summary) -> Summary:
         """Some rows' readings may bound a result from one side alone."""
-        limits = [response.sampled and response.sampled.limits.get(name) for response in self.responses]
+        limits = [response.sampled.limits.get(name) if response.sampled else None for response in self.responses]
         if not any(limits):
             return summary
         rows = [
             limited(row, limit, self.prob) if limit else row
             for row, limit in zip(summary.elements(), limits, strict=True)
         ]
-        return replace(summary, **{key: [getattr(row, key) for row in rows] for key in _OF_A_LIMIT})
+        columns: dict[str, Any] = {key: [getattr(row, key) for row in rows] for key in _OF_A_LIMIT}
+        return replace(summary, **columns)
 
     def _budgets(self) -> Iterator[tuple[str, budgets.Budget]]:
         """Those of the law, and of the first rows."""

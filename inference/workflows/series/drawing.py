@@ -69,7 +69,7 @@ def _draw(response: Response, shared: SharedErrors) -> tuple[Array, Array]:
         return signed, physical
     is_loss = [outcome.is_loss for outcome in response.context.outcomes.values()]
     draws = pool = _bent(response, linear)
-    is_passive = (draws[is_loss] >= 0).all(axis=0)
+    is_passive = np.asarray((draws[is_loss] >= 0).all(axis=0))
     if is_passive.mean() < _ENOUGH_PASSIVE:
         count = shared.count * math.ceil(_ENOUGH_PASSIVE / max(is_passive.mean(), 0.01))
         errors = [standard_errors(origin.quantity, count, shared.rng) for origin in response.origins]

@@ -263,7 +263,7 @@ class Template:
         count, size = len(self.inputs), point.shape[1]
         trials = point[..., None] + steps[..., None] * np.eye(size, size + 1, 1)
         misfits, results, _ = self._run(self.program, stated, trials)
-        is_finite = np.isfinite(misfits).all(axis=(1, 2)) & np.isfinite(results).all(axis=(1, 2))
+        is_finite = np.asarray(np.isfinite(misfits).all(axis=(1, 2)) & np.isfinite(results).all(axis=(1, 2)))
         misfits, results = (np.where(is_finite[:, None, None], values, 0.0) for values in (misfits, results))
         of_readings, of_results = ((v[..., 1:] - v[..., :1]) / steps[:, None] for v in (misfits, results))
         by_inputs, by_unknowns = of_readings[..., :count], of_readings[..., count:] * self.width
