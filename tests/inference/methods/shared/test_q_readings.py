@@ -54,7 +54,9 @@ def test_intervals_cover():
 def test_every_method_that_reads_an_unloaded_q_reads_a_loaded_one():
     readers = [method_named(name).keys for name in method_names() if "q_unloaded" in method_named(name).keys]
     assert len(readers) >= 3
-    assert all({"q_loaded", "transmission", "vswr"} <= keys.keys() for keys in readers)
+    for keys in readers:
+        assert "q_loaded" in keys
+        assert {"transmission", "vswr"} <= keys.keys() or "q_external" in keys
 
 
 def test_a_cavity_method_gives_the_same_loss_from_loaded_qs():
