@@ -40,9 +40,10 @@ def rivals_of(target: Target, peaks: Array, starts: int = STARTS) -> list[Rival]
         (peaks >= target.high[:, None]) & (wide.high > target.high)[:, None]
     )
     best = wide.log_density(peaks).max(initial=-np.inf)
-    points = np.hstack([peaks[:, pressed.any(axis=0)][:, :starts], _scattered(target, wide, starts, rng)])
+    rows = _open_ended(target, wide, pressed.any(axis=1))
+    points = np.hstack([peaks[:, pressed.any(axis=0)][:, :starts], _scattered(target, wide, rows, starts, rng)])
     rivals = _climb(target, wide, points, best)
-    if not rivals or len(_open_ended(target, wide)) < 2:
+    if not rivals or len(rows) < 2:
         return rivals
     # Starts lie thinly over several unknowns, so look again for a nearer solution.
     found = np.array([rival.mode.point for rival in rivals]).T
@@ -51,20 +52,24 @@ def rivals_of(target: Target, peaks: Array, starts: int = STARTS) -> list[Rival]
         np.minimum(target.low, found[:, 0])[target.ranged],
         np.maximum(target.high, found[:, 0])[target.ranged],
     )
-    return _climb(target, wide, np.hstack([found, _scattered(target, near, 2 * STARTS, rng)]), best)
+    rows = _open_ended(target, near, pressed.any(axis=1))
+    return _climb(target, wide, np.hstack([found, _scattered(target, near, rows, 2 * STARTS, rng)]), best)
 
 
-def _open_ended(target: Target, wide: Target) -> Array:
-    """The rows that may hide a separate solution. An unknown whose method chose its starts has only one."""
+def _open_ended(target: Target, wide: Target, pressed: Array) -> Array:
+    """The rows that may hide a solution.
+
+    An unknown whose method chose its starts has only one, so it lies beyond only if the fit is `pressed` on its end.
+    """
     open_ended = (wide.high > target.high) | (wide.low < target.low)
     for free in target.assembly.free:
-        open_ended[target.rows[free.rv]] &= free.start is None
+        open_ended[target.rows[free.rv]] &= pressed[target.rows[free.rv]] | (free.start is None)
     return np.flatnonzero(open_ended)
 
 
-def _scattered(target: Target, wide: Target, count: int, rng: np.random.Generator) -> Array:
+def _scattered(target: Target, wide: Target, rows: Array, count: int, rng: np.random.Generator) -> Array:
     """Starts beyond the range, most of them near it."""
-    if not (rows := _open_ended(target, wide)).size:
+    if not rows.size:
         return np.zeros((target.dim, 0))
     starts = random_starts(target, count, rng)
     reach, side = stratified_uniform(2, starts.shape[1], rng)

@@ -76,6 +76,13 @@ def test_the_only_solution_is_named_when_it_lies_beyond():
         following(measurement, "`eps_real = [1, 2000]`")
 
 
+@pytest.mark.parametrize("method", ["tm010-rod", "split-cylinder"])
+def test_a_solution_too_far_beyond_to_climb_to_is_named(method):
+    measurement = simulate(loads(template(method)), {"eps_real": 600}, noise=False)
+    with pytest.raises(NoTrustworthyResult, match="only beyond the default range, with ε′ = 600"):
+        infer(measurement)
+
+
 def test_a_fit_that_is_far_better_beyond_the_range_is_named():
     result = infer(readings("0.1042(10)"), method=Curve(lambda x: x, (0, 0.1), loss=True, start=0.0), draws=400)
     assert result.findings[0].code == "beyond-range"
