@@ -77,6 +77,16 @@ def test_a_reentrant_cavity(without):
     assert not result.warnings
 
 
+@pytest.mark.parametrize("gap", ["1.96(2) mm", "2.04(2) mm"])
+@pytest.mark.parametrize("series", [None, {"by": "label"}])
+def test_the_empty_reading_corrects_a_gap_that_is_two_sd_out(gap, series):
+    sheet = stated(REENTRANT)
+    empty, loaded = sheet.readings
+    readings = [empty, loaded | {"label": "A"}, *([loaded | {"label": "B"}] if series else [])]
+    eps = quickly(sheet.replace(inputs=sheet.inputs | {"gap": gap}, readings=readings, series=series)).quantities
+    assert eps["eps_real"].median == pytest.approx([9.8, 9.8] if series else 9.8, abs=0.05)
+
+
 def test_the_reentrant_template():
     assert_recovers(quickly(stated(REENTRANT)), eps_real=9.8, tan_delta_e=8e-4, conductivity=4.5e7)
 

@@ -43,7 +43,7 @@ class Inversion:
         self.assembly, self.states, self.target = assembly, states, Target(assembly)
         self.stated = self.target.prior_mean.copy()
         for free in assembly.free:
-            if free.start is not None:
+            if free.start is not None and free.kind == "uniform":
                 self.stated[self.target.rows[free.rv]] = free.start[:, 0]
         self._tensors = [tensor for state in states for tensor in state.tensors]
         self._is_precision = np.zeros(self.target.dim, dtype=bool)
@@ -91,8 +91,8 @@ class Inversion:
         return self.points(self.target.clip(np.column_stack([solved.best, as_stated, around])))
 
     def start_engines_at(self, solved: Solved) -> None:
-        """Their search must begin where the surrogates hold."""
-        moves = self._rates(solved.best).any(axis=0) & self.target.ranged
+        """Their search must begin where the surrogates hold. A size that the readings correct begins corrected."""
+        moves = self._rates(solved.best).any(axis=0)
         for index, free in enumerate(self.assembly.free):
             if moves[rows := self.target.rows[free.rv]].any():
                 start = np.array([[float(f"{value:.6g}")] for value in solved.best[rows]])
