@@ -56,7 +56,7 @@ def assert_covers(measurement, truth=None, runs=12):
     scores = {}
     for seed in range(runs):
         synthetic = simulate(measurement, truth, seed=seed)
-        result = infer(synthetic, engine="importance", draws=400, seed=seed)
+        result = infer(synthetic, draws=400, seed=seed)
         assert result.ok, result.warnings
         for name in synthetic.truth.keys() & result.signed.keys():
             summary = result.signed[name]
