@@ -5,6 +5,7 @@ Each may be three times as long, in under 1 GB.
 
 import tempfile
 from pathlib import Path
+from statistics import median_low
 
 import numpy as np
 from measuring import CAVITYBAYES, cost, show
@@ -35,7 +36,7 @@ if __name__ == "__main__":
         sheet, paths = loads(template("split-post")), [Path(folder, name) for name in ("one.toml", "lot.toml")]
         for path, measurement in zip(paths, (sheet, lot(sheet)), strict=True):
             path.write_text(dumps(measurement), encoding="utf-8")
-        cost([*CAVITYBAYES, "infer", "mori-yig"])  # writes the bytecode
-        reference, one, many = (cost([*CAVITYBAYES, "infer", source]) for source in ("mori-yig", *paths))
+        turns = [[cost([*CAVITYBAYES, "infer", source]) for source in ("mori-yig", *paths)] for _ in range(5)]
+    reference, one, many = (median_low(costs) for costs in zip(*turns, strict=True))
     show("split-post, over mori-yig", one.seconds / reference.seconds, f"×, {one.memory:.0f} MB")
     show(f"a lot of {COUPONS} coupons, over one", many.seconds / one.seconds, f"×, {many.memory:.0f} MB")
