@@ -1,6 +1,6 @@
 """The time to infer each method's template and each bundled measurement, over that of mori-yig.
 
-The split cylinder may take five times as long, in under 1 GB; the source papers' methods, twice as long.
+The split cylinder may take five times as long; the source papers' methods, twice as long.
 """
 
 import warnings
@@ -21,5 +21,5 @@ if __name__ == "__main__":
         show(f"template {name}, the call", ratio(partial(infer, loads(template(name))), call, 3), "×")
     for name in bundled():
         show(f"{name}, the call", ratio(partial(infer, load(name)), call), "×")
-        (own, memory), (reference, _) = (process([*CAVITYBAYES, "infer", source], 1) for source in (name, "mori-yig"))
-        show(f"{name}, the whole command", own / reference, f"×, {memory:.0f} MB")
+        own, reference = (process([*CAVITYBAYES, "infer", source], 1)[0] for source in (name, "mori-yig"))
+        show(f"{name}, the whole command", own / reference, "×")
