@@ -27,11 +27,17 @@ def is_netcdf(path: Path) -> bool:
 
 def write_tree(tree: xr.DataTree, attributes: dict[str, Any], target: Path | BinaryIO) -> None:
     """Write the tree's children as groups, and `attributes` at the root."""
-    # The netCDF library needs the order of creation. Version 1.8 adds checksums to the file's structure.
-    with h5py.File(target, "w", track_order=True, libver=("v108", "v108")) as file:
+    with _created(target) as file:
         file.attrs.update(attributes)
         for name, child in tree.children.items():
             _write_group(file.create_group(name, track_order=True), child)
+
+
+def write_dataset(dataset: xr.Dataset, target: BinaryIO) -> None:
+    """Older releases of xarray cannot write netCDF-4 to a stream."""
+    with _created(target) as file:
+        _write_group(file, dataset)
+        file.attrs["coordinates"] = " ".join(str(name) for name in dataset.coords if name not in dataset.dims)
 
 
 def read_attributes(path: Path) -> dict[str, Any]:
@@ -57,11 +63,16 @@ def checksum(tree: xr.DataTree, texts: list[str]) -> str:
     return digest.hexdigest()
 
 
+def _created(target: Path | BinaryIO) -> h5py.File:
+    # The netCDF library needs the order of creation. Version 1.8 adds checksums to the file's structure.
+    return h5py.File(target, "w", track_order=True, libver=("v108", "v108"))
+
+
 def _counting(dim: Any, size: int) -> xr.Variable:
     return xr.Variable(dim, np.arange(size))
 
 
-def _write_group(group: h5py.Group, node: xr.DataTree) -> None:
+def _write_group(group: h5py.Group, node: xr.DataTree | xr.Dataset) -> None:
     group.attrs.update(node.attrs)
     variables = dict(node.variables)
     scales = {}

@@ -17,6 +17,7 @@ import xarray as xr
 
 from ....datasets import InputError
 from ....datasets.writing import check_writable, unwritable, write_atomically
+from ...job.netcdf import write_dataset
 from .job import Success
 from .summary import UNFINISHED, Line, dataset_of, table_of
 
@@ -68,7 +69,7 @@ class Folder:
         dataset = dataset_of(lines, self._prob)
         # The table goes first, as the one that a spreadsheet may hold. Its mark says that it is UTF-8.
         write_atomically(self.table, "\ufeff" + table_of(dataset))
-        dataset.to_netcdf(stream := _LastingStream(), engine="h5netcdf")
+        write_dataset(dataset, stream := BytesIO())
         write_atomically(self.dataset, stream.getvalue())
         return dataset
 
@@ -85,11 +86,6 @@ class Folder:
 
     def _pair(self, name: str) -> tuple[Path, Path]:
         return self.path / f"{name}.json", self.path / f"{name}.nc"
-
-
-class _LastingStream(BytesIO):
-    def close(self) -> None:
-        """Older releases of xarray close what they have written to."""
 
 
 def _sealed(netcdf: bytes, text: bytes) -> bytes:
