@@ -40,7 +40,7 @@ def rivals_of(target: Target, peaks: Array, starts: int = STARTS) -> list[Rival]
         (peaks >= target.high[:, None]) & (wide.high > target.high)[:, None]
     )
     best = wide.log_density(peaks).max(initial=-np.inf)
-    rows = _open_ended(target, wide, pressed.any(axis=1))
+    rows = _open_ended(target, wide, pressed)
     points = np.hstack([peaks[:, pressed.any(axis=0)][:, :starts], _scattered(target, wide, rows, starts, rng)])
     rivals = _climb(target, wide, points, best)
     if not rivals or len(rows) < 2:
@@ -52,18 +52,18 @@ def rivals_of(target: Target, peaks: Array, starts: int = STARTS) -> list[Rival]
         np.minimum(target.low, found[:, 0])[target.ranged],
         np.maximum(target.high, found[:, 0])[target.ranged],
     )
-    rows = _open_ended(target, near, pressed.any(axis=1))
+    rows = _open_ended(target, near, pressed)
     return _climb(target, wide, np.hstack([found, _scattered(target, near, rows, 2 * STARTS, rng)]), best)
 
 
 def _open_ended(target: Target, wide: Target, pressed: Array) -> Array:
     """The rows that may hide a solution.
 
-    An unknown whose method chose its starts has only one, so it lies beyond only if the fit is `pressed` on its end.
+    An unknown whose method chose its starts has only one, so it lies beyond only if a peak is `pressed` on its end.
     """
     open_ended = (wide.high > target.high) | (wide.low < target.low)
     for free in target.assembly.free:
-        open_ended[target.rows[free.rv]] &= pressed[target.rows[free.rv]] | (free.start is None)
+        open_ended[target.rows[free.rv]] &= pressed[target.rows[free.rv]].any(axis=1) | (free.start is None)
     return np.flatnonzero(open_ended)
 
 

@@ -92,7 +92,7 @@ class Inversion:
 
     def start_engines_at(self, solved: Solved) -> None:
         """Their search must begin where the surrogates hold. A size that the readings correct begins corrected."""
-        moves = self._rates(solved.best).any(axis=0)
+        moves = np.asarray(self._rates(solved.best).any(axis=0))
         for index, free in enumerate(self.assembly.free):
             if moves[rows := self.target.rows[free.rv]].any():
                 start = np.array([[float(f"{value:.6g}")] for value in solved.best[rows]])
