@@ -92,7 +92,8 @@ class _Solver:
                 continue
             ends = _extremes(rows)
             pairs = zip(ends.items(), template.solve(list(ends)), strict=True)
-            if name := next((name for (row, name), found in pairs if not _agree(found, self.solved[row])), None):
+            differing = (name for (row, name), found in pairs if not _agree(found, self.solved[row], template))
+            if name := next(differing, None):
                 rows.sort(key=lambda row: row.quantities[name].value)
                 pending += [rows[: len(rows) // 2], rows[len(rows) // 2 :]]
                 continue
@@ -182,8 +183,10 @@ def _extremes(rows: Sequence[Row]) -> dict[Row, str]:
     return ends
 
 
-def _agree(found: Response | None, own: Response) -> bool:
-    if found is None or found.context.outcomes != own.context.outcomes or _gist(found) != _gist(own):
+def _agree(found: Response | None, own: Response, template: Template) -> bool:
+    # The template weighs these for each row, by random probes, so near their threshold they come and go.
+    weighed = {told.code for *_, told in template.assembly.sized_findings}
+    if found is None or found.context.outcomes != own.context.outcomes or (_gist(found) ^ _gist(own)) - weighed:
         return False
     is_main = np.array([not outcome.detail for outcome in own.context.outcomes.values()])
     own_sd = np.linalg.norm(own.independent(own.parts)[:, ~own.is_shared], axis=1)
