@@ -113,9 +113,7 @@ def true_point(
         raise InputError(f"{place}truth: no true value of {', '.join(missing)}. Give each in a [truth] table.")
     points = target.draw_prior(20, rng) if rng else target.prior_mean[:, None]
     points[~target.ranged] *= spread
-    for free in target.assembly.free:  # a noise that the truth leaves out is as its method first takes it
-        if free.start is not None and free.kind == "uniform":
-            points[target.rows[free.rv]] = free.start[:, :1]
+    points = target.with_starts(points)  # a noise that the truth leaves out is as its method first takes it
     for name, unknown in ((name, one) for name, one in target.assembly.unknowns.items() if name in truth):
         rows, values = target.rows[unknown.rv], _true_values(name, truth[name], unknown.unit, place)
         if values.size not in (1, size := rows.stop - rows.start):

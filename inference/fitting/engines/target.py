@@ -56,6 +56,14 @@ class Target:
     def clip(self, points: Array) -> Array:
         return np.asarray(np.clip(points, self.low[:, None], self.high[:, None]))
 
+    def with_starts(self, points: Array) -> Array:
+        """The points, with each ranged unknown at its method's first start, if it has one."""
+        points = points.copy()
+        for free in self.assembly.free:
+            if free.start is not None and free.kind == "uniform":
+                points[self.rows[free.rv]] = free.start[:, :1]
+        return points
+
     def program(self, outputs: Sequence[Tensor]) -> Program:
         key = tuple(outputs)
         if key not in self._programs:

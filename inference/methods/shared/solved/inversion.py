@@ -41,10 +41,7 @@ class Inversion:
 
     def __init__(self, assembly: Assembly, states: Sequence[State]) -> None:
         self.assembly, self.states, self.target = assembly, states, Target(assembly)
-        self.stated = self.target.prior_mean.copy()
-        for free in assembly.free:
-            if free.start is not None and free.kind == "uniform":
-                self.stated[self.target.rows[free.rv]] = free.start[:, 0]
+        self.stated = self.target.with_starts(self.target.prior_mean[:, None])[:, 0]
         self._tensors = [tensor for state in states for tensor in state.tensors]
         self._is_precision = np.zeros(self.target.dim, dtype=bool)
         for free in assembly.free:
