@@ -51,12 +51,12 @@ def assert_round_trip(measurement, truth=None, within=0.25):
     return result
 
 
-def assert_covers(measurement, truth=None, runs=12):
+def assert_covers(measurement, truth=None, runs=12, engine="importance"):
     """Over noisy simulations, each signed result's errors are as large as its posterior says, no more or less."""
     scores = {}
     for seed in range(runs):
         synthetic = simulate(measurement, truth, seed=seed)
-        result = infer(synthetic, draws=400, seed=seed)
+        result = infer(synthetic, engine=engine, draws=400, seed=seed)
         assert result.ok, result.warnings
         for name in synthetic.truth.keys() & result.signed.keys():
             summary = result.signed[name]

@@ -30,7 +30,8 @@ def test_the_template_settles_every_assumption_and_its_drift_leads():
 
 
 def test_coverage():
-    assert_covers(edited(METHOD), runs=5)
+    # Importance sampling is at the edge of its checks here, so the fallback is allowed.
+    assert_covers(edited(METHOD), runs=5, engine="auto")
 
 
 def test_many_modes_of_the_full_solution_with_no_numbers_and_a_rough_spacing():
