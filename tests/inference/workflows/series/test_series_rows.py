@@ -11,6 +11,7 @@ from series_files import codes, frequency_and_inverse_q, lot, rod_readings, rods
 from cavitybayes.datasets import InputError, Measurement, dumps, load
 from cavitybayes.forward_models import as_float, evaluate
 from cavitybayes.inference import Key, NoTrustworthyResult, build_model, compare, infer, load_result, save, simulate
+from cavitybayes.inference.model.findings import Finding
 from cavitybayes.inference.workflows.series import reading
 from support import outside_file
 
@@ -152,6 +153,22 @@ def test_a_model_is_built_a_few_times_however_many_rows_there_are():
     losses, method = np.linspace(1, 9, 200), Scale(lambda reading: reading.input("gain"))
     result = scaled(losses, 2 + np.cos(losses), method)
     assert method.binds <= 5 and result.quantities["loss"].median == pytest.approx(losses, abs=1e-3)
+
+
+class Drifting(Scale):
+    """Its assumption matters to one model and not to the next, as chance has it at the threshold."""
+
+    def bind(self, scope):
+        super().bind(scope)
+        loss = scope.assembly.reports["loss"].tensor
+        effect = self.binds % 2 + 0 * loss
+        scope.tell_if_it_matters(effect, loss, Finding("assumption", "steady", "It is steady.", "Check it."))
+
+
+def test_an_assumption_at_its_threshold_does_not_give_each_row_its_own_model():
+    method = Drifting(lambda reading: reading.input("gain"))
+    scaled(np.linspace(1, 9, 200), np.ones(200), method)
+    assert method.binds <= 5
 
 
 def test_a_method_that_builds_on_a_rows_numbers_gets_each_row_right():
